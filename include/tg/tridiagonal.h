@@ -1,0 +1,16 @@
+/* An exact, parallel preconditioner for tridiagonal matrices: tg's own, and any tridiagonal AIJ matrix. */
+#ifndef TG_TRIDIAGONAL_H
+#define TG_TRIDIAGONAL_H
+
+#include <petscpc.h>
+#include <tg/types.h>
+
+#define TG_PC_TRIDIAGONAL "tridiagonal"
+
+/* Not collective. Makes "tridiagonal" a choice of -pc_type. TGSolverCreate() does this too. */
+TG_EXTERN PetscErrorCode TGTridiagonalRegister(void);
+
+/* Logically collective. -pc_tridiagonal_kernel. A PC of another type ignores it. */
+TG_EXTERN PetscErrorCode TGTridiagonalSetKernel(PC pc, TGKernel kernel);
+
+#endif

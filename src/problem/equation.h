@@ -1,0 +1,66 @@
+/* A problem as the solver sees it: fixed once made, and shared by the solutions that need it. */
+#ifndef TG_PROBLEM_EQUATION_H
+#define TG_PROBLEM_EQUATION_H
+
+#include <tg/mesh.h>
+#include <tg/problem.h>
+
+#include "base/kernel.h"
+
+/* No callback is given more points than this at once. Every array that it is given is padded to TG_VECTOR_PAD. */
+enum { TG_MAX_POINTS = 1152 };
+
+typedef struct {
+  TGCoefficientFn *evaluate;
+  void            *context;
+} TGCoefficient;
+
+typedef struct {
+  TGProfileFn *evaluate;
+  void        *context;
+} TGProfile;
+
+typedef struct {
+  TGConditionFn *evaluate; /* NULL where u is given */
+  void          *context;
+  PetscReal      value; /* the given u */
+} TGCondition;
+
+/* The integral of k over u from `low` to `high`, and k at those two, where k is a function of u alone. */
+typedef void TGKirchhoffFn(PetscInt count, const PetscReal low[], const PetscReal high[], PetscReal integral[],
+                           PetscReal k_low[], PetscReal k_high[]);
+
+typedef struct TGEquation {
+  char       name[32];
+  TGKernel   kernel;
+  PetscReal  eps, a, b;
+  TGGeometry geometry;
+
+  TGCoefficient  reaction;
+  TGCoefficient  diffusion;           /* none means k = 1 */
+  PetscBool      diffusion_ignores_u; /* saves the quadrature */
+  TGKirchhoffFn *kirchhoff;           /* replaces the quadrature, if there is a closed form */
+  TGCondition    ends[2];             /* by TGEnd; the centre of a cylinder or sphere has u' = 0 */
+  TGProfile      exact, guess;        /* either may be absent */
+
+  TGLayers  layers;
+  PetscReal c0; /* 0 if it is to be estimated */
+
+  PetscInt   landmark_count;
+  PetscReal *landmarks; /* inside the interval; freed with the equation */
+
+  void *owned; /* whatever the contexts point into */
+  PetscErrorCode (*destroy_owned)(void *owned);
+  PetscInt references;
+} TGEquation;
+
+/* Makes an empty equation with one reference. */
+PetscErrorCode TGEquationCreate(TGEquation **equation);
+TGEquation    *TGEquationRetain(TGEquation *equation);
+PetscErrorCode TGEquationRelease(TGEquation **equation);
+
+/* The paper's examples. Each completes an equation that has its kernel and eps. */
+PetscErrorCode TGEquationDefine_Example1(TGEquation *equation);
+PetscErrorCode TGEquationDefine_Example2(TGEquation *equation);
+
+#endif

@@ -1,0 +1,21 @@
+/* What the solver needs of a TGProblem beyond its public setters. */
+#ifndef TG_PROBLEM_PROBLEM_H
+#define TG_PROBLEM_PROBLEM_H
+
+#include "problem/equation.h"
+
+PetscErrorCode TGProblemCreate(MPI_Comm comm, TGProblem *problem);
+PetscErrorCode TGProblemDestroy(TGProblem *problem);
+
+/* Reads the options under the object's prefix. */
+PetscErrorCode TGProblemSetFromOptions(TGProblem problem);
+
+PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer);
+
+/* Whether it is the user's own, and not one of the examples. */
+PetscBool TGProblemIsUsers(TGProblem problem);
+
+/* Checks the settings and fixes them in a new equation, for a kernel other than TG_KERNEL_AUTO. */
+PetscErrorCode TGProblemCreateEquation(TGProblem problem, TGKernel kernel, TGEquation **equation);
+
+#endif
