@@ -1,0 +1,48 @@
+# cmake --install: the program, the library and its headers, a CMake package, a pkg-config file, and the manual.
+
+include(CMakePackageConfigHelpers)
+
+# The libraries that a program linked to tg needs, as flags for the compiler.
+function(tg_link_flags result)
+  set(flags "")
+  set(run_paths "")
+  foreach(library IN LISTS tg_private_libraries tg_public_libraries)
+    if(IS_ABSOLUTE ${library})
+      get_filename_component(folder ${library} DIRECTORY)
+      if(NOT folder IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)
+        list(APPEND run_paths "-Wl,-rpath,${folder}")
+      endif()
+    elseif(NOT library MATCHES "^-")
+      set(library -l${library})
+    endif()
+    list(APPEND flags ${library})
+  endforeach()
+  list(REMOVE_DUPLICATES run_paths)
+  string(JOIN " " line ${flags} ${run_paths})
+  set(${result} "${line}" PARENT_SCOPE)
+endfunction()
+
+# Its paths are relative to the file itself, so that `cmake --install --prefix` and DESTDIR work.
+function(tg_write_pkg_config path)
+  file(RELATIVE_PATH includes_from_here ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+  list(TRANSFORM tg_public_includes PREPEND -I OUTPUT_VARIABLE include_flags)
+  string(JOIN " " include_flags ${include_flags})
+  tg_link_flags(link_flags)
+  configure_file(cmake/tg.pc.in ${path} @ONLY)
+endfunction()
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/TG)
+install(TARGETS tg EXPORT TG INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/ TYPE INCLUDE)
+install(EXPORT TG NAMESPACE TG:: FILE TGTargets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(TGConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/TGConfig.cmake ${PROJECT_BINARY_DIR}/TGConfigVersion.cmake DESTINATION ${package_folder})
+tg_write_pkg_config(tg.pc)
+install(FILES ${PROJECT_BINARY_DIR}/tg.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(TARGET tg_app)
+  install(TARGETS tg_app)
+  install(PROGRAMS scripts/plot.py TYPE BIN RENAME tg-plot)
+  install(FILES README.md TYPE DOC)
+  install(DIRECTORY docs runs TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+endif()
