@@ -1,4 +1,4 @@
-# tg_find_petsc() sets tg_petsc_includes, tg_petsc_libraries, tg_petsc_compiler and tg_petsc_has_hdf5.
+# tg_find_petsc() sets tg_petsc_includes, tg_petsc_libraries, tg_petsc_compiler, tg_petsc_lapack and tg_petsc_has_hdf5.
 
 set(PETSC_DIR "$ENV{PETSC_DIR}" CACHE PATH "PETSc's folder; if empty, pkg-config is asked")
 set(PETSC_ARCH "$ENV{PETSC_ARCH}" CACHE STRING "The build of PETSc under PETSC_DIR; empty for an installed PETSc")
@@ -58,6 +58,25 @@ function(tg_petsc_settings result includes)
   tg_missing("PETSc's headers" libpetsc64-real-dev "There is no petscconf.h in '${includes}'.")
 endfunction()
 
+# The flags for the LAPACK that PETSc itself uses, or nothing if they do not link.
+function(tg_petsc_lapack_line result folder)
+  if(NOT EXISTS ${folder}/petsc/conf/petscvariables)
+    return()
+  endif()
+  file(STRINGS ${folder}/petsc/conf/petscvariables line REGEX "^BLASLAPACK_LIB *=")
+  string(REGEX REPLACE "^BLASLAPACK_LIB *=" "" line "${line}")
+  separate_arguments(flags UNIX_COMMAND "${line}")
+  set(probe ${PROJECT_BINARY_DIR}/CMakeFiles/lapack_probe)
+  file(WRITE ${probe}.c "char dgtsv_(void);\nint main(void) { return dgtsv_(); }\n")
+  foreach(runtime "" -lgfortran) # which a static LAPACK needs
+    try_compile(TG_LAPACK_LINKS ${probe} ${probe}.c LINK_LIBRARIES ${flags} ${runtime} m)
+    if(TG_LAPACK_LINKS)
+      set(${result} ${flags} ${runtime} PARENT_SCOPE)
+      return()
+    endif()
+  endforeach()
+endfunction()
+
 function(tg_find_petsc)
   tg_choose_petsc(module)
   tg_ask_pkg_config(version ${module} --modversion)
@@ -83,6 +102,10 @@ function(tg_find_petsc)
   message(STATUS "tg: PETSc ${version} with ${bits}-bit indices in ${prefix}")
 
   tg_petsc_link_line(libraries ${module})
+  tg_ask_pkg_config(library_folder ${module} --variable=libdir)
+  set(lapack "")
+  tg_petsc_lapack_line(lapack "${library_folder}")
+  set(tg_petsc_lapack ${lapack} PARENT_SCOPE)
   set(tg_petsc_includes ${includes} PARENT_SCOPE)
   set(tg_petsc_libraries ${libraries} PARENT_SCOPE)
   set(tg_petsc_compiler ${compiler} PARENT_SCOPE)

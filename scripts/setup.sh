@@ -40,7 +40,6 @@ is_provided() {
     libpetsc64-real-dev) has_petsc ;;
     libsleef-dev) has_library sleef sleef.h ;;
     libyaml-dev) has_library yaml-0.1 yaml.h ;;
-    liblapack-dev) pkg-config --exists lapack || pkg-config --exists openblas || [[ -n ${MKLROOT-} ]] ;;
     texlive-latex-base) have pdflatex ;;
     python3-*) python_with "${1#python3-}" ;;
     *) have "$1" || [[ $(dpkg-query -W -f '${db:Status-Status}' "$1") == installed ]] ;;
@@ -81,10 +80,10 @@ ensure_packages() {
   say "Going on, in case CMake finds them."
 }
 
-# Debian's PETSc brings Open MPI and HDF5. A PETSc that is here already keeps its own.
+# Debian's PETSc brings Open MPI, LAPACK and HDF5. A PETSc that is here already keeps its own.
 ensure_build_packages() {
   local tools=(gcc libc6-dev make cmake pkg-config)
-  local libraries=(libpetsc64-real-dev libsleef-dev libyaml-dev liblapack-dev)
+  local libraries=(libpetsc64-real-dev libsleef-dev libyaml-dev)
   # Without pkg-config, a PETSc that is here would look missing.
   if can_install && ! have pkg-config; then ensure_packages "${tools[@]}" || return 1; fi
   ensure_packages "${tools[@]}" "${libraries[@]}" "$@"
