@@ -14,7 +14,8 @@ PetscErrorCode TGParseIndex(MPI_Comm comm, const char option[], const char text[
 PetscErrorCode TGParseChoice(MPI_Comm comm, const char option[], const char text[], const char *const choices[],
                              int *choice);
 
-/* Splits at the commas outside brackets, trims each item, and refuses an empty one. Free with TGListDestroy(). */
+/* Splits at the commas outside brackets, trims each item, and refuses an empty one or a decimal comma.
+   Free with TGListDestroy(). */
 typedef struct {
   PetscInt count;
   char   **items;
@@ -28,8 +29,14 @@ PetscErrorCode TGListDestroy(TGList *list);
 typedef struct {
   const char *name; /* with its dash */
   const char *fallback;
-  const char *help;
+  const char *help; /* NULL for no line */
 } TGOption;
+
+/* An option's name as the user types it, with the prefix of `object`. */
+typedef struct {
+  char text[256];
+} TGOptionName;
+TGOptionName TGOptionsName(PetscObject object, const char name[]);
 
 /* Prints a heading under -help. */
 PetscErrorCode TGOptionsHeading(PetscObject object, const char heading[]);

@@ -1,0 +1,194 @@
+#include "formula/lexer.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_DIGITS = 400, HUGE_EXPONENT = 100000 };
+enum { LETTER_PI = 0x3C0, LETTER_EPSILON = 0x3B5, SUPERSCRIPT_TWO = 0xB2, SUPERSCRIPT_THREE = 0xB3 };
+
+/* What typeset text has in place of the characters of a formula. */
+static const struct {
+  int32_t first, last, plain;
+} lookalikes[] = {
+    {'\t', '\r', ' '},
+    {0xA0, 0xA0, ' '},
+    {0x2000, 0x200B, ' '},
+    {0x202F, 0x202F, ' '},
+    {0xFEFF, 0xFEFF, ' '},
+    {0x2010, 0x2015, '-'},
+    {0x2212, 0x2212, '-'},
+    {0xFF0D, 0xFF0D, '-'},
+    {0xB7, 0xB7, '*'},
+    {0xD7, 0xD7, '*'},
+    {0x2217, 0x2219, '*'},
+    {0x22C5, 0x22C5, '*'},
+    {0xF7, 0xF7, '/'},
+    {0x2215, 0x2215, '/'},
+    {0x2019, 0x2019, '\''},
+    {0x2032, 0x2032, '\''},
+    {0x3F5, 0x3F5, LETTER_EPSILON},
+};
+
+static const struct {
+  const char *spelling;
+  int         kind;
+} long_symbols[] = {
+    {"**", '^'},
+    {"<=", TG_TOKEN_AT_MOST},
+    {">=", TG_TOKEN_AT_LEAST},
+    {"==", TG_TOKEN_EQUAL},
+    {"!=", TG_TOKEN_UNEQUAL},
+    {"&&", TG_TOKEN_AND},
+    {"||", TG_TOKEN_OR},
+    {"\xE2\x89\xA4", TG_TOKEN_AT_MOST},
+    {"\xE2\x89\xA5", TG_TOKEN_AT_LEAST},
+    {"\xE2\x89\xA0", TG_TOKEN_UNEQUAL},
+};
+
+int32_t TGDecodeCharacter(const char text[], size_t *length)
+{
+  const unsigned char *bytes = (const unsigned char *)text;
+  const size_t         count = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+  int32_t              code  = bytes[0] & (0x7F >> count);
+
+  *length = 1;
+  if (bytes[0] < 0x80) return bytes[0];
+  if (bytes[0] < 0xC2 || bytes[0] > 0xF4) return TG_BAD_CHARACTER;
+  for (size_t i = 1; i < count; i++) {
+    if ((bytes[i] & 0xC0) != 0x80) return TG_BAD_CHARACTER;
+    code = code << 6 | (bytes[i] & 0x3F);
+  }
+  if (count > 2 && code < (count == 3 ? 0x800 : 0x10000)) return TG_BAD_CHARACTER;
+  *length = count;
+  return code;
+}
+
+/* The plain form of the character at byte `at`. `next` is where the one after it starts. */
+static int32_t Peek(const char text[], size_t at, size_t *next)
+{
+  size_t        length;
+  const int32_t code = TGDecodeCharacter(text + at, &length);
+
+  *next = at + length;
+  if (code >= ' ' && code <= '~') return code;
+  for (size_t i = 0; i < sizeof lookalikes / sizeof *lookalikes; i++)
+    if (code >= lookalikes[i].first && code <= lookalikes[i].last) return lookalikes[i].plain;
+  return code;
+}
+
+static bool IsDigit(int32_t code) { return code >= '0' && code <= '9'; }
+
+static bool IsLetter(int32_t code)
+{
+  const bool is_greek = (code >= 0x391 && code <= 0x3C9) || code == 0x3D5 || code == 0xB5;
+
+  if (code == LETTER_PI || code == LETTER_EPSILON) return false;
+  return (code >= 'a' && code <= 'z') || (code >= 'A' && code <= 'Z') || code == '_' || is_greek;
+}
+
+static void Invalidate(TGToken *token, const char complaint[])
+{
+  token->kind      = TG_TOKEN_INVALID;
+  token->complaint = complaint;
+}
+
+/* Extends a number over its exponent, if it has one. */
+static int ReadExponent(const char text[], TGToken *token)
+{
+  size_t at;
+  int    exponent = 0;
+
+  if (!text[token->end] || !strchr("eEdD", text[token->end])) return 0;
+
+  const int32_t sign = Peek(text, token->end + 1, &at);
+  if (sign != '+' && sign != '-') at = token->end + 1;
+  for (; IsDigit(text[at]); token->end = ++at)
+    if (exponent < HUGE_EXPONENT) exponent = 10 * exponent + (text[at] - '0');
+  return sign == '-' ? -exponent : exponent;
+}
+
+/* strtod() gets the digits without their point, which it would read by the caller's locale. */
+static void ReadNumber(const char text[], TGToken *token)
+{
+  char digits[MOST_DIGITS + 16];
+  int  count = 0, decimals = 0;
+  bool has_point = false, is_zero = true;
+
+  for (token->end = token->start; IsDigit(text[token->end]) || text[token->end] == '.'; token->end++) {
+    const char character = text[token->end];
+
+    if (count == MOST_DIGITS || (character == '.' && has_point)) {
+      Invalidate(token, count == MOST_DIGITS ? "this number has too many digits" : "this number has two points");
+      return;
+    }
+    if (character == '.') has_point = true;
+    else {
+      digits[count++] = character;
+      decimals += has_point;
+      is_zero = is_zero && character == '0';
+    }
+  }
+  (void)snprintf(digits + count, sizeof digits - (size_t)count, "e%d", ReadExponent(text, token) - decimals);
+  token->kind   = TG_TOKEN_NUMBER;
+  token->number = strtod(digits, NULL);
+  if (isinf(token->number)) Invalidate(token, "this number is too large for double precision");
+  if (token->number == 0 && !is_zero) Invalidate(token, "this number is too small for double precision");
+}
+
+static void SetName(TGToken *token, const char name[], size_t length)
+{
+  token->kind = TG_TOKEN_NAME;
+  if (length > TG_MAX_NAME) Invalidate(token, "this name is too long");
+  else memcpy(token->name, name, length);
+}
+
+static void ReadName(const char text[], TGToken *token)
+{
+  size_t  next;
+  int32_t code = Peek(text, token->end, &next);
+
+  for (; IsLetter(code) || IsDigit(code); code = Peek(text, token->end, &next)) token->end = next;
+  if (code == '\'' && token->end == token->start + 1 && text[token->start] == 'u') {
+    token->end = next;
+    SetName(token, "du", strlen("du"));
+  } else SetName(token, text + token->start, token->end - token->start);
+}
+
+static void ReadSymbol(const char text[], int32_t code, TGToken *token)
+{
+  for (size_t i = 0; i < sizeof long_symbols / sizeof *long_symbols; i++) {
+    const char *spelling = long_symbols[i].spelling;
+
+    if (text[token->start] == spelling[0] && !strncmp(text + token->start, spelling, strlen(spelling))) {
+      token->kind = long_symbols[i].kind;
+      token->end  = token->start + strlen(spelling);
+      return;
+    }
+  }
+  if (code <= '~' && strchr("+-*/^()<>=!?:,", code)) token->kind = code;
+  else if (code <= '~' && strchr("[]{}", code)) Invalidate(token, "only round brackets are allowed");
+  else if (code == '|') Invalidate(token, "write abs(...) for an absolute value, and || for 'or'");
+  else if (code == '&') Invalidate(token, "write && for 'and'");
+  else Invalidate(token, "this character has no meaning in a formula");
+}
+
+TGToken TGNextToken(const char text[], size_t start)
+{
+  TGToken token = {.kind = TG_TOKEN_END, .start = start};
+  int32_t code;
+
+  while ((code = Peek(text, token.start, &token.end)) == ' ') token.start = token.end;
+  if (!code) token.end = token.start;
+  else if (IsDigit(code) || (code == '.' && IsDigit(text[token.end]))) ReadNumber(text, &token);
+  else if (IsLetter(code)) ReadName(text, &token);
+  else if (code == LETTER_PI) SetName(&token, "pi", strlen("pi"));
+  else if (code == LETTER_EPSILON) SetName(&token, "eps", strlen("eps"));
+  else if (code == SUPERSCRIPT_TWO || code == SUPERSCRIPT_THREE) {
+    token.kind   = TG_TOKEN_SUPERSCRIPT;
+    token.number = code == SUPERSCRIPT_TWO ? 2 : 3;
+  } else ReadSymbol(text, code, &token);
+  return token;
+}

@@ -1,0 +1,104 @@
+#include "formula/names.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/suggest.h"
+#include "formula/algebra.h"
+
+enum { MOST_SUGGESTIONS = 256 };
+
+static const char *const variable_names[TG_VARIABLE_COUNT] = {[TG_X] = "x", [TG_U] = "u", [TG_DU] = "du"};
+
+static TGTerm FindVariable(const char name[])
+{
+  TGTerm term = 0;
+
+  while (term < TG_VARIABLE_COUNT && !(variable_names[term] && !strcmp(name, variable_names[term]))) term++;
+  return term;
+}
+
+const TGFunction *TGFindFunction(const char name[])
+{
+  for (int i = 0; i < TGFunctionCount; i++)
+    if (!strcasecmp(name, TGFunctions[i].name)) return &TGFunctions[i];
+  return NULL;
+}
+
+bool TGIsReservedName(const char name[])
+{
+  const TGFunction *function = TGFindFunction(name);
+
+  if (function) return !strcmp(name, function->name);
+  return FindVariable(name) < TG_VARIABLE_COUNT || !strcmp(name, "eps") || !strcmp(name, "pi") || !strcmp(name, "e");
+}
+
+static const TGNamedValue *FindConstant(const TGScope *scope, const char name[])
+{
+  for (PetscInt i = 0; i < scope->constant_count; i++)
+    if (!strcmp(name, scope->constants[i].name)) return &scope->constants[i];
+  for (PetscInt i = 0; i < scope->constant_count; i++)
+    if (scope->constants[i].ignores_case && !strcasecmp(name, scope->constants[i].name))
+      return TGIsReservedName(name) ? NULL : &scope->constants[i];
+  return NULL;
+}
+
+bool TGFindValue(TGGraph *graph, const TGScope *scope, const char name[], TGTerm *term)
+{
+  const TGNamedValue *constant = FindConstant(scope, name);
+
+  if (constant) *term = TGConstant(graph, constant->value);
+  else if (!strcmp(name, "pi")) *term = TGConstant(graph, PETSC_PI);
+  else if (!strcmp(name, "e")) *term = TGConstant(graph, exp(1));
+  else {
+    *term = FindVariable(name);
+    return *term < TG_VARIABLE_COUNT && (scope->variables & 1U << *term);
+  }
+  return true;
+}
+
+/* Of two names that are equally near, a function suits a call, and a value suits anything else. */
+static const char *Suggest(const TGScope *scope, const char name[], bool is_called)
+{
+  const char *known[MOST_SUGGESTIONS + 1];
+  int         count = 0;
+
+  if (!strcasecmp(name, "epsilon") && FindConstant(scope, "eps")) return "eps";
+  for (int i = 0; is_called && i < TGFunctionCount; i++) known[count++] = TGFunctions[i].name;
+  for (TGTerm term = 0; term < TG_VARIABLE_COUNT; term++)
+    if (scope->variables & 1U << term) known[count++] = variable_names[term];
+  known[count++] = "pi";
+  for (PetscInt i = 0; i < scope->constant_count && count < MOST_SUGGESTIONS; i++)
+    known[count++] = scope->constants[i].name;
+  for (int i = 0; !is_called && i < TGFunctionCount && count < MOST_SUGGESTIONS; i++)
+    known[count++] = TGFunctions[i].name;
+  known[count] = NULL;
+  return TGNearestName(name, known);
+}
+
+static const char *DescribeScope(const TGScope *scope)
+{
+  if (scope->variables & TG_USES_DU) return "this formula may use u, du, x, eps and parameters";
+  if (scope->variables & TG_USES_U) return "this formula may use x, u, eps and parameters";
+  if (scope->variables & TG_USES_X) return "this formula may use x, eps and parameters";
+  return scope->constant_count ? "this formula may use eps and the parameters before it" : "a number is needed";
+}
+
+void TGExplainName(TGGraph *graph, const TGScope *scope, const char name[], bool is_called, TGFault *fault)
+{
+  char *const  out     = fault->complaint;
+  const size_t size    = sizeof fault->complaint;
+  const char  *nearest = Suggest(scope, name, is_called), *kind = is_called ? "function" : "name";
+  TGTerm       term;
+
+  if (TGFindValue(graph, scope, name, &term))
+    (void)snprintf(out, size, "'%s' is not a function; for a product write %s*(...)", name, name);
+  else if (TGFindFunction(name)) (void)snprintf(out, size, "'%s' is a function; write %s(...)", name, name);
+  else if (TGIsReservedName(name))
+    (void)snprintf(out, size, "'%s' cannot be used here; %s", name, DescribeScope(scope));
+  else if (nearest) (void)snprintf(out, size, "unknown %s '%s'; did you mean '%s'?", kind, name, nearest);
+  else if (is_called) (void)snprintf(out, size, "unknown function '%s'", name);
+  else (void)snprintf(out, size, "unknown name '%s'; %s", name, DescribeScope(scope));
+}
