@@ -1,0 +1,37 @@
+/* tg's own tridiagonal Mat. It keeps the sums of its columns in place of its diagonal: see TG_CENTER_EXCESS. */
+#ifndef TG_TRIDIAGONAL_MATRIX_H
+#define TG_TRIDIAGONAL_MATRIX_H
+
+#include <petscmat.h>
+
+#include "base/parallel.h"
+#include "tridiagonal/condense.h"
+
+typedef struct {
+  TGChain      chain;    /* this rank's rows, with no rhs; the last has its face too, which is 0 at the system's end */
+  TGFace       incoming; /* the face before this rank's first row */
+  Vec          scale;    /* if any, the matrix is the chain's with each row multiplied by this */
+  TGNeighbours neighbours;
+  TGCondenser  condenser;
+} TGBands;
+
+/* Collective. Makes a matrix with `rows` on this rank, which may be none. Fill its chain, then assemble it. */
+PetscErrorCode TGMatCreate(MPI_Comm comm, PetscInt rows, TGKernel kernel, Mat *matrix);
+PetscErrorCode TGMatAssemble(Mat matrix);
+
+/* Not collective. NULL for a matrix of any other kind. */
+PetscErrorCode TGMatGetBands(Mat matrix, TGBands **bands);
+
+/* Collective. Solves exactly. x may be rhs; it is undefined if the matrix is singular. */
+PetscErrorCode TGMatSolve(Mat matrix, Vec rhs, Vec x, PetscBool *singular);
+PetscErrorCode TGMatSolveTranspose(Mat matrix, Vec rhs, Vec x, PetscBool *singular);
+
+/* Collective. For solvers that need entries: makes an AIJ matrix of the same layout, and copies the values to one. */
+PetscErrorCode TGMatCreateAIJ(Mat matrix, Mat *assembled);
+PetscErrorCode TGMatCopyEntries(Mat matrix, Mat assembled);
+
+/* Collective. Solves a chain for PETSc vectors. */
+PetscErrorCode TGChainSolveVec(TGCondenser *condenser, TGChain chain, TGFace outgoing, Vec rhs, Vec x,
+                               PetscBool *singular);
+
+#endif
