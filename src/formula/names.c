@@ -83,7 +83,7 @@ static const char *DescribeScope(const TGScope *scope)
   if (scope->variables & TG_USES_DU) return "this formula may use u, du, x, eps and parameters";
   if (scope->variables & TG_USES_U) return "this formula may use x, u, eps and parameters";
   if (scope->variables & TG_USES_X) return "this formula may use x, eps and parameters";
-  return scope->constant_count ? "this formula may use eps and the parameters before it" : "a number is needed";
+  return scope->constant_count ? "this formula may use eps and parameters" : "a number is needed";
 }
 
 void TGExplainName(TGGraph *graph, const TGScope *scope, const char name[], bool is_called, TGFault *fault)

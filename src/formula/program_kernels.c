@@ -1,0 +1,180 @@
+/* What each operation means for vectors. No lane's value depends on the other lanes. */
+#include "formula/program_kernels.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/simd.h"
+
+typedef struct {
+  const double *values;
+  Vector        scale, shift;
+} Source;
+
+TG_INLINE Vector Fetch(Source source, size_t i) { return Load(source.values + i) * source.scale + source.shift; }
+
+TG_INLINE Vector Indicator(Mask condition) { return (Vector)(condition & (Mask)Broadcast(1)); }
+
+TG_INLINE Vector UnlessNaN(Vector tested, Vector result)
+{
+  return Select((Mask)(tested <= Broadcast(INFINITY)), result, tested);
+}
+
+TG_INLINE Vector SquareRoot(Vector a)
+{
+#if WIDTH == 8
+  return _mm512_sqrt_pd(a);
+#elif WIDTH == 4
+  return _mm256_sqrt_pd(a);
+#else
+  return (Vector){sqrt(a[0]), sqrt(a[1])};
+#endif
+}
+
+TG_INLINE Vector Floor(Vector a)
+{
+#if WIDTH == 8
+  return _mm512_floor_pd(a);
+#elif WIDTH == 4
+  return _mm256_floor_pd(a);
+#else
+  return (Vector){floor(a[0]), floor(a[1])};
+#endif
+}
+
+TG_INLINE Vector Sech(Vector a)
+{
+  const Vector decay = SLEEF(exp, u10)(-Abs(a));
+  return 2 * decay / (1 + decay * decay);
+}
+
+TG_INLINE Vector Chain(Vector a, Vector b)
+{
+  const Vector product    = a * b;
+  const Mask   negligible = (Mask)(Abs(a) < TG_NEGLIGIBLE) | (Mask)(Abs(b) < TG_NEGLIGIBLE);
+
+  return (Vector)((Mask)product & ((Mask)(Abs(product) <= DBL_MAX) | ~negligible));
+}
+
+/* Redoes the chosen lanes with the C library. */
+static Vector Patch(Mask lanes, TGOperation operation, Vector a, Vector result)
+{
+  for (int lane = 0; lane < WIDTH; lane++)
+    if (lanes[lane]) result[lane] = TGOperationApply(operation, a[lane], 0, 0);
+  return result;
+}
+
+TG_INLINE Vector PatchBeyond(double bound, TGOperation operation, Vector a, Vector result)
+{
+  const Mask beyond = (Mask)(Abs(a) > bound);
+  return Any(beyond) ? Patch(beyond, operation, a, result) : result;
+}
+
+TG_INLINE Vector CircularInOneRange(TGOperation operation, Vector a)
+{
+  if (operation == TG_OP_SIN) return SLEEF(sin, u10)(a);
+  return operation == TG_OP_COS ? SLEEF(cos, u10)(a) : SLEEF(tan, u10)(a);
+}
+
+/* SLEEF reduces a whole vector in the way that its largest angle needs, so small and large ones go separately. */
+TG_INLINE Vector Circular(TGOperation operation, Vector a)
+{
+  const double small_angle = 15, large_angle = 1e6;
+  const Mask   small = (Mask)(Abs(a) < small_angle);
+  const Mask   large = ~small & (Mask)(Abs(a) < large_angle), other = ~(small | large);
+  Vector       result = a;
+
+  if (Any(small)) result = CircularInOneRange(operation, Select(small, a, Broadcast(0)));
+  if (Any(large))
+    result = Select(large, CircularInOneRange(operation, Select(large, a, Broadcast(2 * small_angle))), result);
+  return Any(other) ? Patch(other, operation, a, result) : result;
+}
+
+/* The bounds are where SLEEF's functions overflow, although the true values do not. */
+TG_INLINE Vector Apply(TGOperation operation, Vector a, Vector b, Vector c)
+{
+  const Vector zero = Broadcast(0);
+
+  switch (operation) {
+  case TG_OP_CONSTANT:
+  case TG_OP_VARIABLE:
+  case TG_OP_COPY: break;
+  case TG_OP_EXP: return SLEEF(exp, u10)(a);
+  case TG_OP_EXPM1: return SLEEF(expm1, u10)(a);
+  case TG_OP_LOG: return SLEEF(log, u10)(a);
+  case TG_OP_LOG1P: return PatchBeyond(1e300, operation, a, SLEEF(log1p, u10)(a));
+  case TG_OP_LOG2: return SLEEF(log2, u10)(a);
+  case TG_OP_LOG10: return SLEEF(log10, u10)(a);
+  case TG_OP_SQRT: return SquareRoot(a);
+  case TG_OP_CBRT: return SLEEF(cbrt, u10)(a);
+  case TG_OP_SIN:
+  case TG_OP_COS:
+  case TG_OP_TAN: return Circular(operation, a);
+  case TG_OP_ASIN: return SLEEF(asin, u10)(a);
+  case TG_OP_ACOS: return SLEEF(acos, u10)(a);
+  case TG_OP_ATAN: return SLEEF(atan, u10)(a);
+  case TG_OP_SINH: return SLEEF(sinh, u10)(a);
+  case TG_OP_COSH: return SLEEF(cosh, u10)(a);
+  case TG_OP_TANH: return SLEEF(tanh, u10)(a);
+  case TG_OP_SECH: return Sech(a);
+  case TG_OP_ASINH: return PatchBeyond(1e150, operation, a, SLEEF(asinh, u10)(a));
+  case TG_OP_ACOSH: return PatchBeyond(1e150, operation, a, SLEEF(acosh, u10)(a));
+  case TG_OP_ATANH: return SLEEF(atanh, u10)(a);
+  case TG_OP_ERF: return SLEEF(erf, u10)(a);
+  case TG_OP_ERFC: return SLEEF(erfc, u15)(a);
+  case TG_OP_ABS: return Abs(a);
+  case TG_OP_FLOOR: return Floor(a);
+  case TG_OP_SIGN: return UnlessNaN(a, Indicator((Mask)(a > zero)) - Indicator((Mask)(a < zero)));
+  case TG_OP_IS_POSITIVE: return UnlessNaN(a, Indicator((Mask)(a > zero)));
+  case TG_OP_IS_ZERO: return UnlessNaN(a, Indicator((Mask)(a == zero)));
+  case TG_OP_ADD: return a + b;
+  case TG_OP_MULTIPLY: return a * b;
+  case TG_OP_CHAIN: return Chain(a, b);
+  case TG_OP_DIVIDE: return a / b;
+  case TG_OP_POWER: return SLEEF(pow, u10)(a, b);
+  case TG_OP_ATAN2: return SLEEF(atan2, u10)(a, b);
+  case TG_OP_HYPOT: return SLEEF(hypot, u05)(a, b);
+  case TG_OP_SELECT: return UnlessNaN(a, Select((Mask)(a == zero), c, b));
+  }
+  return a;
+}
+
+TG_INLINE Source Locate(const TGOperand *operand, const TGSlot slots[], size_t start)
+{
+  const TGSlot *slot = &slots[operand->slot];
+  return (Source){slot->read + (slot->is_register ? 0 : start), Broadcast(operand->scale), Broadcast(operand->shift)};
+}
+
+TG_INLINE void Sweep(TGOperation operation, const TGInstruction *instruction, const TGSlot slots[], size_t start,
+                     size_t count)
+{
+  const TGSlot *target = &slots[instruction->target];
+  double       *out    = target->write + (target->is_register ? 0 : start);
+  const Source  a      = Locate(&instruction->operands[0], slots, start);
+  const Source  b      = Locate(&instruction->operands[1], slots, start);
+  const Source  c      = Locate(&instruction->operands[2], slots, start);
+
+  for (size_t i = 0; i < count; i += WIDTH) Store(out + i, Apply(operation, Fetch(a, i), Fetch(b, i), Fetch(c, i)));
+}
+
+/* The quick and the common operations each get a loop of their own. The rest share one that chooses inside. */
+static void Run(const TGInstruction *first, const TGInstruction *end, const TGSlot slots[], size_t start, size_t count)
+{
+  for (const TGInstruction *next = first; next < end; next++) {
+    switch (next->operation) {
+    case TG_OP_COPY: Sweep(TG_OP_COPY, next, slots, start, count); break;
+    case TG_OP_EXP: Sweep(TG_OP_EXP, next, slots, start, count); break;
+    case TG_OP_SQRT: Sweep(TG_OP_SQRT, next, slots, start, count); break;
+    case TG_OP_ABS: Sweep(TG_OP_ABS, next, slots, start, count); break;
+    case TG_OP_IS_POSITIVE: Sweep(TG_OP_IS_POSITIVE, next, slots, start, count); break;
+    case TG_OP_ADD: Sweep(TG_OP_ADD, next, slots, start, count); break;
+    case TG_OP_MULTIPLY: Sweep(TG_OP_MULTIPLY, next, slots, start, count); break;
+    case TG_OP_CHAIN: Sweep(TG_OP_CHAIN, next, slots, start, count); break;
+    case TG_OP_DIVIDE: Sweep(TG_OP_DIVIDE, next, slots, start, count); break;
+    case TG_OP_SELECT: Sweep(TG_OP_SELECT, next, slots, start, count); break;
+    default: Sweep(next->operation, next, slots, start, count);
+    }
+  }
+}
+
+const TGProgramKernels TG_KERNEL_TABLE(TGProgramKernels) = {Run};

@@ -1,0 +1,35 @@
+/* The instructions of a compiled formula, and the kernel that runs them. */
+#ifndef TG_FORMULA_PROGRAM_KERNELS_H
+#define TG_FORMULA_PROGRAM_KERNELS_H
+
+#include "base/kernel.h"
+#include "formula/graph.h"
+
+/* An array: a register holds one block of points, and the others hold all of them. */
+typedef struct {
+  const double *read;
+  double       *write;
+  bool          is_register;
+} TGSlot;
+
+/* scale * slot + shift. The loops wait on memory, so this costs nothing, and saves most instructions with a constant.
+   It is not fused: 1-x/5 must vanish at x = 5, as it does in scalar arithmetic. */
+typedef struct {
+  int32_t slot;
+  double  scale, shift;
+} TGOperand;
+
+typedef struct {
+  TGOperation operation;
+  int32_t     target;
+  TGOperand   operands[TG_MAX_ARGUMENTS];
+} TGInstruction;
+
+typedef struct {
+  /* Runs the instructions on the `count` points from `start`, which are at most a block. */
+  void (*run)(const TGInstruction *first, const TGInstruction *end, const TGSlot slots[], size_t start, size_t count);
+} TGProgramKernels;
+
+TG_DECLARE_KERNELS(TGProgramKernels, TGProgramKernels);
+
+#endif
