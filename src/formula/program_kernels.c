@@ -4,7 +4,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/simd.h"
+#include "formula/exponential.h"
 
 typedef struct {
   const double *values;
@@ -40,12 +40,6 @@ TG_INLINE Vector Floor(Vector a)
 #else
   return (Vector){floor(a[0]), floor(a[1])};
 #endif
-}
-
-TG_INLINE Vector Sech(Vector a)
-{
-  const Vector decay = SLEEF(exp, u10)(-Abs(a));
-  return 2 * decay / (1 + decay * decay);
 }
 
 TG_INLINE Vector Chain(Vector a, Vector b)
@@ -99,7 +93,7 @@ TG_INLINE Vector Apply(TGOperation operation, Vector a, Vector b, Vector c)
   case TG_OP_CONSTANT:
   case TG_OP_VARIABLE:
   case TG_OP_COPY: break;
-  case TG_OP_EXP: return SLEEF(exp, u10)(a);
+  case TG_OP_EXP: return Exp(a);
   case TG_OP_EXPM1: return SLEEF(expm1, u10)(a);
   case TG_OP_LOG: return SLEEF(log, u10)(a);
   case TG_OP_LOG1P: return PatchBeyond(1e300, operation, a, SLEEF(log1p, u10)(a));
@@ -113,9 +107,9 @@ TG_INLINE Vector Apply(TGOperation operation, Vector a, Vector b, Vector c)
   case TG_OP_ASIN: return SLEEF(asin, u10)(a);
   case TG_OP_ACOS: return SLEEF(acos, u10)(a);
   case TG_OP_ATAN: return SLEEF(atan, u10)(a);
-  case TG_OP_SINH: return SLEEF(sinh, u10)(a);
-  case TG_OP_COSH: return SLEEF(cosh, u10)(a);
-  case TG_OP_TANH: return SLEEF(tanh, u10)(a);
+  case TG_OP_SINH: return Sinh(a);
+  case TG_OP_COSH: return Cosh(a);
+  case TG_OP_TANH: return Tanh(a);
   case TG_OP_SECH: return Sech(a);
   case TG_OP_ASINH: return PatchBeyond(1e150, operation, a, SLEEF(asinh, u10)(a));
   case TG_OP_ACOSH: return PatchBeyond(1e150, operation, a, SLEEF(acosh, u10)(a));
@@ -164,6 +158,10 @@ static void Run(const TGInstruction *first, const TGInstruction *end, const TGSl
     switch (next->operation) {
     case TG_OP_COPY: Sweep(TG_OP_COPY, next, slots, start, count); break;
     case TG_OP_EXP: Sweep(TG_OP_EXP, next, slots, start, count); break;
+    case TG_OP_SINH: Sweep(TG_OP_SINH, next, slots, start, count); break;
+    case TG_OP_COSH: Sweep(TG_OP_COSH, next, slots, start, count); break;
+    case TG_OP_TANH: Sweep(TG_OP_TANH, next, slots, start, count); break;
+    case TG_OP_SECH: Sweep(TG_OP_SECH, next, slots, start, count); break;
     case TG_OP_SQRT: Sweep(TG_OP_SQRT, next, slots, start, count); break;
     case TG_OP_ABS: Sweep(TG_OP_ABS, next, slots, start, count); break;
     case TG_OP_IS_POSITIVE: Sweep(TG_OP_IS_POSITIVE, next, slots, start, count); break;

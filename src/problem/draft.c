@@ -151,7 +151,7 @@ static PetscErrorCode DefineLandmarks(TGDraft *draft)
                TGProblemOption(problem, "-landmarks").text, TG_MAX_LANDMARKS);
   for (PetscInt i = 0; i < problem->landmarks.count; i++) {
     PetscCall(TGProblemResolveNumber(problem, &draft->constants, "-landmarks", problem->landmarks.numbers[i], &x));
-    TGCheckInput(x >= found.a && x <= found.b, TGProblemComm(problem), "%s %g: outside the interval [%g, %g]",
+    TGCheckInput(x >= found.a && x <= found.b, TGProblemComm(problem), "%s %.15g: outside the interval [%.15g, %.15g]",
                  TGProblemOption(problem, "-landmarks").text, x, found.a, found.b);
     TGLandmarksAdd(&found, x);
   }
@@ -212,7 +212,7 @@ static PetscErrorCode DefineDomain(TGDraft *draft)
   PetscFunctionBegin;
   PetscCall(TGProblemResolveInterval(problem, &draft->constants, &equation->a, &equation->b));
   TGCheckInput(problem->geometry == TG_GEOMETRY_SLAB || equation->a >= 0, TGProblemComm(problem),
-               "%s %g,%g conflicts with %s %s: x is the radius, so it cannot be negative",
+               "%s %.15g,%.15g conflicts with %s %s: x is the radius, so it cannot be negative",
                TGProblemOption(problem, "-interval").text, equation->a, equation->b,
                TGProblemOption(problem, "-geometry").text, TGGeometryNames[problem->geometry]);
   equation->geometry = problem->geometry;

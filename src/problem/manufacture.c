@@ -35,7 +35,7 @@ static PetscErrorCode CheckCentre(TGDraft *draft)
   PetscFunctionBegin;
   PetscCall(TGDraftExactEndData(draft, TG_END_LEFT, &u, &du));
   TGCheckInput(fabs(du) * draft->equation->b <= flat * fmax(1, fabs(u)), TGProblemComm(problem),
-               "%s %s: its slope at x = 0 is %g, but a solution has du=0 at the centre of a %s",
+               "%s %s: its slope at x = 0 is %.3g, but a solution has du=0 at the centre of a %s",
                TGRoleOption(problem, TG_FORMULA_EXACT).text, TGQuote(problem->roles[TG_FORMULA_EXACT].formula).text, du,
                TGGeometryNames[problem->geometry]);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -48,11 +48,12 @@ PetscErrorCode TGProblemStoreParameter(TGProblem problem, const char name[], con
     TGCheckInput(index < MOST_PARAMETERS, TGProblemComm(problem), "%s: there may be at most %d parameters",
                  TGProblemOption(problem, "-param").text, MOST_PARAMETERS);
     PetscCall(PetscRealloc((size_t)(index + 1) * sizeof *problem->parameters, &problem->parameters));
-    problem->parameters[problem->parameter_count++] = (TGParameter){.is_flattened = is_flattened};
+    problem->parameters[problem->parameter_count++] = (TGParameter){0};
   }
 
   TGParameter *parameter = &problem->parameters[index];
   memcpy(parameter->name, token.name, sizeof token.name);
+  parameter->is_flattened = is_flattened;
   parameter->number.value = value;
   PetscCall(PetscFree(parameter->number.formula));
   PetscCall(PetscStrallocpy(formula, &parameter->number.formula));
@@ -64,7 +65,7 @@ PetscErrorCode TGProblemSetParameter(TGProblem problem, const char name[], Petsc
   PetscFunctionBegin;
   TGCheckPointer(problem);
   TGCheckPointer(name);
-  TGCheckInput(isfinite(value), TGProblemComm(problem), "%s %s=%g: the value is not a finite number",
+  TGCheckInput(isfinite(value), TGProblemComm(problem), "%s %s=%.15g: the value is not a finite number",
                TGProblemOption(problem, "-param").text, TGQuote(name).text, value);
   PetscCall(TGProblemStoreParameter(problem, name, NULL, value, false));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -160,18 +161,51 @@ static PetscErrorCode Resolve(TGProblem problem, const TGParameter *parameter, T
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Moves `token` on to the next parameter that a formula names, and gives its index, or else the count of parameters. */
+static PetscInt NextMention(TGProblem problem, const char formula[], TGToken *token)
+{
+  while (formula) {
+    *token = TGNextToken(formula, token->end);
+    if (token->kind == TG_TOKEN_END || token->kind == TG_TOKEN_INVALID) break;
+    if (token->kind != TG_TOKEN_NAME || TGIsReservedName(token->name)) continue;
+
+    const PetscInt index = FindParameter(problem, token->name, false);
+    if (index < problem->parameter_count) return index;
+  }
+  return problem->parameter_count;
+}
+
 /* The first parameter still without a value that a formula names, or the count of parameters. */
 static PetscInt FirstAwaited(TGProblem problem, const char formula[], const bool resolved[])
 {
-  if (!formula) return problem->parameter_count;
-  for (TGToken token = TGNextToken(formula, 0); token.kind != TG_TOKEN_END && token.kind != TG_TOKEN_INVALID;
-       token         = TGNextToken(formula, token.end)) {
-    if (token.kind != TG_TOKEN_NAME || TGIsReservedName(token.name)) continue;
+  TGToken  token = {0};
+  PetscInt index;
 
-    const PetscInt index = FindParameter(problem, token.name, false);
-    if (index < problem->parameter_count && !resolved[index]) return index;
+  do index = NextMention(problem, formula, &token);
+  while (index < problem->parameter_count && resolved[index]);
+  return index;
+}
+
+/* PETSc keeps only one of -param_d and -param_D, so formulas that have both d and D would get one value for the two. */
+static PetscErrorCode CheckSpellings(TGProblem problem, TGToken first_mentions[])
+{
+  const PetscInt count = problem->parameter_count;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count + TG_ROLE_COUNT; i++) {
+    const char *formula = i < count ? problem->parameters[i].number.formula : problem->roles[i - count].formula;
+    TGToken     token   = {0};
+
+    for (PetscInt index; (index = NextMention(problem, formula, &token)) < count;) {
+      if (first_mentions[index].kind != TG_TOKEN_NAME) first_mentions[index] = token;
+      TGCheckInput(
+          !strcmp(token.name, first_mentions[index].name), TGProblemComm(problem),
+          "%s%s: the names of options ignore case, so '%s' and '%s' cannot be told apart; use %s name=value,...",
+          TGProblemOption(problem, "-param_").text, problem->parameters[index].name, first_mentions[index].name,
+          token.name, TGProblemOption(problem, "-param").text);
+    }
   }
-  return problem->parameter_count;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Each parameter follows those that it names. `waiting` is the stack of those that are held up. */
@@ -204,12 +238,19 @@ PetscErrorCode TGConstantsCreate(TGProblem problem, TGConstants *constants)
 {
   bool     resolved[MOST_PARAMETERS] = {false};
   PetscInt waiting[MOST_PARAMETERS];
+  TGToken *first_mentions;
 
   PetscFunctionBegin;
   *constants = (TGConstants){0};
   PetscCall(PetscMalloc1(problem->parameter_count + 1, &constants->values));
   constants->values[0] = (TGNamedValue){"eps", TGProblemEps(problem), false};
   constants->scope     = (TGScope){.constant_count = 1, .constants = constants->values};
+  if (!problem->parameter_count) PetscFunctionReturn(PETSC_SUCCESS);
+
+  PetscCall(PetscCalloc1(problem->parameter_count, &first_mentions));
+  const PetscErrorCode status = CheckSpellings(problem, first_mentions);
+  PetscCall(PetscFree(first_mentions));
+  PetscCall(status);
   PetscCall(ResolveAll(problem, resolved, waiting, constants));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -126,10 +126,10 @@ PetscErrorCode TGProblemSetEps(TGProblem problem, PetscReal eps)
 
   PetscFunctionBegin;
   TGCheckPointer(problem);
-  TGCheckInput(eps > 0, TGProblemComm(problem), "%s %g: it must be positive", TGProblemOption(problem, "-eps").text,
+  TGCheckInput(eps > 0, TGProblemComm(problem), "%s %.15g: it must be positive", TGProblemOption(problem, "-eps").text,
                eps);
   TGCheckInput(eps >= least && eps <= most, TGProblemComm(problem),
-               "%s %g: it must lie between %g and %g, so that its square fits double precision",
+               "%s %.15g: it must lie between %.15g and %.15g, so that its square fits double precision",
                TGProblemOption(problem, "-eps").text, eps, least, most);
   problem->eps = eps;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,7 +139,7 @@ static PetscErrorCode CheckInterval(TGProblem problem, PetscReal a, PetscReal b)
 {
   PetscFunctionBegin;
   TGCheckInput(a < b && isnormal(b - a), TGProblemComm(problem),
-               "%s %g,%g: the left end must lie below the right, a finite length away",
+               "%s %.15g,%.15g: the left end must lie below the right, a finite length away",
                TGProblemOption(problem, "-interval").text, a, b);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -250,7 +250,7 @@ static PetscErrorCode SetCondition(TGProblem problem, TGEnd end, TGCondition con
   PetscFunctionBegin;
   TGCheckPointer(problem);
   TGCheckInput((unsigned)end <= TG_END_RIGHT, TGProblemComm(problem), "%d is not a TGEnd", (int)end);
-  TGCheckInput(isfinite(condition.value), TGProblemComm(problem), "The end value %g is not a finite number",
+  TGCheckInput(isfinite(condition.value), TGProblemComm(problem), "The end value %.15g is not a finite number",
                condition.value);
   PetscCall(Fill(problem, TGEndRole(end), (TGRole){PETSC_TRUE, .condition = condition}));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -218,6 +218,59 @@ static PetscErrorCode TestAwkwardSlopes(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The largest error in units of the last place, over every scale and past both ends of the range. */
+static double WorstError(TGProgram *program, long double (*exact)(long double))
+{
+  const double special[] = {0, 709.7, 709.9, 710.4, 710.6, 745, 746, 1e300, INFINITY, NAN};
+  const int    count     = PETSC_STATIC_ARRAY_LENGTH(special);
+  Random       random    = {7};
+  double       worst     = 0, outputs[2];
+
+  for (int i = 0; i < 40000; i++) {
+    const double size = i < 2 * count ? special[i / 2] : exp(RandomBetween(&random, i % 8 < 2 ? -40 : -3, 6.7));
+    const double u = i % 2 ? size : -size, rounded = (double)exact(u);
+
+    TGProgramRunOnce(program, (double[TG_VARIABLE_COUNT]){[TG_U] = u}, outputs);
+    if (Identical(outputs[0], rounded)) continue;
+
+    const double error = (double)(fabsl(outputs[0] - exact(u)) / (nextafter(fabs(rounded), INFINITY) - fabs(rounded)));
+    worst              = isnan(error) ? INFINITY : fmax(worst, error);
+  }
+  return worst;
+}
+
+static long double ExactSech(long double a) { return 1 / coshl(a); }
+
+static PetscErrorCode TestExponentials(void)
+{
+  const struct {
+    const char *text;
+    long double (*exact)(long double);
+    double bound;
+  } cases[] = {{"exp(u)", expl, 1.1},
+               {"sinh(u)", sinhl, 3},
+               {"cosh(u)", coshl, 3},
+               {"tanh(u)", tanhl, 3},
+               {"sech(u)", ExactSech, 3}};
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
+    Formula    formula = {0};
+    TGProgram *program;
+
+    Append(formula.text, cases[i].text);
+    PetscCall(Read(&formula));
+    for (TGKernel kernel = TG_KERNEL_PORTABLE; kernel <= TGKernelBest(); kernel++) {
+      PetscCall(TGProgramCreate(&formula.graph, kernel, 1, formula.terms, 0, &program));
+      const double error = WorstError(program, cases[i].exact);
+      PetscCall(TGProgramDestroy(&program));
+      Check(error <= cases[i].bound, "%s is %g ulp out with %s", cases[i].text, error, TGKernelNames[kernel]);
+    }
+    PetscCall(TGGraphDestroy(&formula.graph));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* So many terms that the blocks shrink, and nothing is kept between runs. */
 static PetscErrorCode TestLargeFormula(void)
 {
@@ -239,6 +292,7 @@ int main(int argc, char **argv)
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(TestRandomFormulas());
   PetscCall(TestAwkwardSlopes());
+  PetscCall(TestExponentials());
   PetscCall(TestLargeFormula());
   PetscCall(PetscFinalize());
   return 0;
