@@ -165,14 +165,17 @@ static TGTerm ExposeJumps(TGGraph *graph, TGTerm term, const TGNode *node, const
   return term;
 }
 
-PetscErrorCode TGLandmarksFind(TGLandmarks *landmarks, TGGraph *graph, TGKernel kernel, TGTerm term)
+PetscErrorCode TGLandmarksFind(TGLandmarks *landmarks, TGGraph *graph, TGKernel kernel, int count, const TGTerm terms[])
 {
-  TGTerm root = term;
+  TGTerm root = TG_ZERO, same;
   bool  *matters;
 
   PetscFunctionBegin;
-  if (!TGUses(graph, term, TG_USES_X)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGGraphMap(graph, term, ExposeJumps, &root, &term));
+  /* One sum, not simplified, so that the lines of every term get their places before the list fills up. */
+  for (int i = 0; i < count; i++)
+    root = TGGraphIntern(graph, (TGNode){.operation = TG_OP_ADD, .arguments = {terms[i], root, TG_ZERO}});
+  if (!TGUses(graph, root, TG_USES_X)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGGraphMap(graph, root, ExposeJumps, &root, &same));
   PetscCall(PetscCalloc1(graph->count, &matters));
   const PetscErrorCode status = AddZeros(landmarks, graph, kernel, root, matters);
   PetscCall(PetscFree(matters));

@@ -17,8 +17,9 @@ typedef struct {
 
 void TGLandmarksAdd(TGLandmarks *landmarks, double x);
 
-/* Adds the zeros and near zeros of the parts of `term` that depend on x alone, and that go into a function, a power, a
-   denominator or a test. The term must be as it was read, without the distances to the ends. */
-PetscErrorCode TGLandmarksFind(TGLandmarks *landmarks, TGGraph *graph, TGKernel kernel, TGTerm term);
+/* Adds the zeros and near zeros of the parts of `terms` that depend on x alone, and that go into a function, a power, a
+   denominator or a test. The terms must be as they were read, without the distances to the ends. */
+PetscErrorCode TGLandmarksFind(TGLandmarks *landmarks, TGGraph *graph, TGKernel kernel, int count,
+                               const TGTerm terms[]);
 
 #endif

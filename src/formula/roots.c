@@ -62,6 +62,15 @@ static bool IsZero(const TGCurve *curve, double at)
   return (size == 0 || size <= noise) && fmax(below, above) > fmax(size, DBL_MIN);
 }
 
+/* A zero close to 0 may drown in the rounding of larger terms, as in exp(u)-1=1e-10. Its change of sign still shows. */
+static bool CrossesZero(const TGCurve *curve, double at)
+{
+  const double below = TGCurveAt(curve, TG_CURVE_VALUE, at - 1e-3), above = TGCurveAt(curve, TG_CURVE_VALUE, at + 1e-3);
+  const double size = fabs(TGCurveAt(curve, TG_CURVE_VALUE, at));
+
+  return isfinite(above - below) && (below < 0) != (above < 0) && size < 1e-12 * fmin(fabs(below), fabs(above));
+}
+
 /* Newton's method, with steps halved until the function shrinks. */
 static double Descend(const TGCurve *curve, double at)
 {
@@ -71,8 +80,10 @@ static double Descend(const TGCurve *curve, double at)
     int          halvings = 0;
 
     if (!isfinite(step) || at + step == at) break;
-    for (; !(fabs(TGCurveAt(curve, TG_CURVE_VALUE, at + step)) < fabs(value)); step /= 2)
+    while (!(fabs(TGCurveAt(curve, TG_CURVE_VALUE, at + step)) < fabs(value))) {
       if (++halvings == MOST_HALVINGS) return at;
+      step /= 2;
+    }
     at += step;
   }
   return at;
@@ -104,5 +115,5 @@ static bool Probe(const TGCurve *curve, double start, double *zero)
 bool TGCurveFindZero(const TGCurve *curve, double start, double *zero)
 {
   *zero = Descend(curve, start);
-  return IsZero(curve, *zero) || Probe(curve, start, zero);
+  return IsZero(curve, *zero) || CrossesZero(curve, *zero) || Probe(curve, start, zero);
 }

@@ -140,11 +140,11 @@ static PetscErrorCode ReadFormulas(TGDraft *draft)
 
 static PetscErrorCode DefineLandmarks(TGDraft *draft)
 {
-  const TGFormulaRole sources[] = {TG_FORMULA_F, TG_FORMULA_K, TG_FORMULA_GUESS};
-  TGProblem           problem   = draft->problem;
-  TGEquation         *equation  = draft->equation;
-  TGLandmarks         found     = {.a = equation->a, .b = equation->b};
-  PetscReal           x;
+  const TGTerm sources[] = {draft->terms[TG_FORMULA_F], draft->terms[TG_FORMULA_K], draft->terms[TG_FORMULA_GUESS]};
+  TGProblem    problem   = draft->problem;
+  TGEquation  *equation  = draft->equation;
+  TGLandmarks  found     = {.a = equation->a, .b = equation->b};
+  PetscReal    x;
 
   PetscFunctionBegin;
   TGCheckInput(problem->landmarks.count <= TG_MAX_LANDMARKS, TGProblemComm(problem), "%s: there may be at most %d",
@@ -155,8 +155,7 @@ static PetscErrorCode DefineLandmarks(TGDraft *draft)
                  TGProblemOption(problem, "-landmarks").text, x, found.a, found.b);
     TGLandmarksAdd(&found, x);
   }
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sources); i++)
-    PetscCall(TGLandmarksFind(&found, &draft->graph, equation->kernel, draft->terms[sources[i]]));
+  PetscCall(TGLandmarksFind(&found, &draft->graph, equation->kernel, PETSC_STATIC_ARRAY_LENGTH(sources), sources));
   if (!found.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(found.count, &equation->landmarks));
   PetscCall(PetscArraycpy(equation->landmarks, found.x, found.count));
