@@ -71,10 +71,10 @@ static TGTerm PowerRule(TGGraph *graph, TGTerm power, TGTerm base, TGTerm expone
 
 static TGTerm Atan2Rule(TGGraph *graph, TGTerm y, TGTerm x, const TGTerm rates[])
 {
-  const TGTerm radius = TGBuild(graph, TG_OP_HYPOT, (TGTerm[]){y, x, TG_ZERO});
-  const TGTerm turn   = Combine(graph, x, rates[0], TGScale(graph, -1, y), rates[1]);
+  const TGTerm inverse = Reciprocal(graph, TGBuild(graph, TG_OP_HYPOT, (TGTerm[]){y, x, TG_ZERO}));
+  const TGTerm turn    = Combine(graph, x, rates[0], TGScale(graph, -1, y), rates[1]);
 
-  return TGDivide(graph, TGDivide(graph, turn, radius), radius);
+  return TGChain(graph, TGChain(graph, turn, inverse), inverse);
 }
 
 static TGTerm HypotRule(TGGraph *graph, TGTerm radius, TGTerm a, TGTerm b, const TGTerm rates[])

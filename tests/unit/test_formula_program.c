@@ -196,6 +196,7 @@ static PetscErrorCode TestAwkwardSlopes(void)
       {"0^u", 1, 0},
       {"asinh(u)", 1e200, 0},
       {"atan(exp(u))", 1e3, 0},
+      {"atan2(exp(u),u)", 1e3, 0},
   };
   double outputs[2];
 
