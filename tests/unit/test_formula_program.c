@@ -11,9 +11,9 @@
 enum { FORMULAS = 600, POINTS = 301, PADDED = POINTS + 2 * TG_VECTOR_PAD, SCALAR_STRIDE = 20, TEXT_SIZE = 8192 };
 
 typedef struct {
-  char    text[TEXT_SIZE];
-  TGGraph graph;
-  TGTerm  terms[2]; /* the value, and its derivative in u */
+  const char *text;
+  TGGraph     graph;
+  TGTerm      terms[2]; /* the value, and its derivative in u */
 } Formula;
 
 typedef struct {
@@ -50,11 +50,12 @@ static void AppendRandom(Random *random, int depth, char text[])
   Append(text, "))");
 }
 
-static PetscErrorCode Read(Formula *formula)
+static PetscErrorCode Read(const char text[], Formula *formula)
 {
   TGFault fault;
 
   PetscFunctionBegin;
+  formula->text = text;
   PetscCall(TGGraphCreate(&formula->graph));
   Check(TGTryFormula(&formula->graph, formula->text, &(TGScope){.variables = TG_USES_X | TG_USES_U}, formula->terms,
                      &fault),
@@ -149,15 +150,16 @@ static PetscErrorCode TestRandomFormulas(void)
     points.u[i] = RandomBetween(&random, -1, 2);
   }
   for (int trial = 0; trial < FORMULAS; trial++) {
-    Formula formula = {0};
+    char    text[TEXT_SIZE] = "";
+    Formula formula;
 
     /* Each function comes up alone first. */
     if (trial < TGFunctionCount) {
       const char *const arguments[] = {"(u+x)", "(u+x,x*u)", "(u>x,u*x,exp(u))"};
-      Append(formula.text, TGFunctions[trial].name);
-      Append(formula.text, arguments[TGFunctions[trial].arity - 1]);
-    } else AppendRandom(&random, 1 + trial % 4, formula.text);
-    PetscCall(Read(&formula));
+      Append(text, TGFunctions[trial].name);
+      Append(text, arguments[TGFunctions[trial].arity - 1]);
+    } else AppendRandom(&random, 1 + trial % 4, text);
+    PetscCall(Read(text, &formula));
     for (int i = 0; i < POINTS; i += SCALAR_STRIDE)
       PetscCall(CheckDerivative(&formula, points.x[i], points.u[i], &tally));
     for (TGKernel kernel = TG_KERNEL_PORTABLE; kernel <= TGKernelBest(); kernel++)
@@ -202,11 +204,10 @@ static PetscErrorCode TestAwkwardSlopes(void)
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
-    Formula    formula = {0};
+    Formula    formula;
     TGProgram *program;
 
-    Append(formula.text, cases[i].text);
-    PetscCall(Read(&formula));
+    PetscCall(Read(cases[i].text, &formula));
     for (TGKernel kernel = TG_KERNEL_PORTABLE; kernel <= TGKernelBest(); kernel++) {
       PetscCall(TGProgramCreate(&formula.graph, kernel, 2, formula.terms, 0, &program));
       TGProgramRunOnce(program, (double[TG_VARIABLE_COUNT]){[TG_U] = cases[i].u}, outputs);
@@ -256,11 +257,10 @@ static PetscErrorCode TestExponentials(void)
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
-    Formula    formula = {0};
+    Formula    formula;
     TGProgram *program;
 
-    Append(formula.text, cases[i].text);
-    PetscCall(Read(&formula));
+    PetscCall(Read(cases[i].text, &formula));
     for (TGKernel kernel = TG_KERNEL_PORTABLE; kernel <= TGKernelBest(); kernel++) {
       PetscCall(TGProgramCreate(&formula.graph, kernel, 1, formula.terms, 0, &program));
       const double error = WorstError(program, cases[i].exact);
@@ -275,14 +275,15 @@ static PetscErrorCode TestExponentials(void)
 /* So many terms that the blocks shrink, and nothing is kept between runs. */
 static PetscErrorCode TestLargeFormula(void)
 {
-  Formula formula = {.text = "0"};
-  Tally   tally   = {0};
+  char    text[TEXT_SIZE] = "0";
+  Formula formula;
+  Tally   tally = {0};
   Points  points;
 
   PetscFunctionBegin;
-  for (int k = 1; k <= 300; k++) (void)sprintf(formula.text + strlen(formula.text), "+sin(u*cos(%d*x))", k);
+  for (int k = 1; k <= 300; k++) (void)sprintf(text + strlen(text), "+sin(u*cos(%d*x))", k);
   for (int i = 0; i < PADDED; i++) points.x[i] = points.u[i] = (i + 1.0) / PADDED;
-  PetscCall(Read(&formula));
+  PetscCall(Read(text, &formula));
   PetscCall(CheckKernel(&formula, TGKernelBest(), &points, &tally));
   PetscCall(TGGraphDestroy(&formula.graph));
   PetscFunctionReturn(PETSC_SUCCESS);
