@@ -12,6 +12,8 @@
 /* Doubles in the widest vector. Kernels may read and write an array up to the next multiple of this. */
 enum { TG_VECTOR_PAD = 8 };
 
+static inline PetscInt TGPadded(PetscInt count) { return (count + TG_VECTOR_PAD - 1) / TG_VECTOR_PAD * TG_VECTOR_PAD; }
+
 #define TG_ALIGNED __attribute__((aligned(64)))
 
 #if defined(__x86_64__)
@@ -20,7 +22,7 @@ enum { TG_VECTOR_PAD = 8 };
   ((kernel) == TG_KERNEL_AVX512 ? &Name##_avx512 : (kernel) == TG_KERNEL_AVX2 ? &Name##_avx2 : &Name##_portable)
 #else
 #define TG_DECLARE_KERNELS(Type, Name) extern const Type Name##_portable
-#define TG_SELECT_KERNELS(Name, kernel) ((void)(kernel), &Name##_portable)
+#define TG_SELECT_KERNELS(Name, kernel) ((kernel) == TG_KERNEL_AUTO ? NULL : &Name##_portable)
 #endif
 
 /* Indexed by TGKernel, and ended by NULL. */

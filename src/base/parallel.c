@@ -7,6 +7,12 @@ TGRange TGShare(TGIndex count, PetscMPIInt size, PetscMPIInt rank)
   return (TGRange){first, first + each + (rank < extra)};
 }
 
+TGNeighbours TGNeighboursAmong(MPI_Comm comm, PetscMPIInt rank, PetscMPIInt count)
+{
+  return (TGNeighbours){comm, rank > 0 && rank < count ? rank - 1 : MPI_PROC_NULL,
+                        rank + 1 < count ? rank + 1 : MPI_PROC_NULL};
+}
+
 PetscErrorCode TGNeighboursFind(MPI_Comm comm, const PetscInt ranges[], TGNeighbours *neighbours)
 {
   PetscMPIInt rank, size;
@@ -75,6 +81,16 @@ PetscErrorCode TGShareAll(MPI_Comm comm, TGIndex count, PetscReal values[])
   }
   PetscCallMPI(MPI_Allgatherv(MPI_IN_PLACE, 0, MPIU_REAL, values, counts, offsets, MPIU_REAL, comm));
   PetscCall(PetscFree2(counts, offsets));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSumAll(MPI_Comm comm, PetscInt count, PetscReal values[])
+{
+  PetscMPIInt length;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMPIIntCast(count, &length));
+  if (length > 0) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, length, MPIU_REAL, MPI_SUM, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,6 +20,9 @@ typedef struct {
   PetscMPIInt before, after;
 } TGNeighbours;
 
+/* Where the first `count` ranks have rows. */
+TGNeighbours TGNeighboursAmong(MPI_Comm comm, PetscMPIInt rank, PetscMPIInt count);
+
 /* `ranges` is PETSc's list of ownership ranges. */
 PetscErrorCode TGNeighboursFind(MPI_Comm comm, const PetscInt ranges[], TGNeighbours *neighbours);
 
@@ -33,6 +36,9 @@ PetscErrorCode TGAgreeOnError(MPI_Comm comm, PetscErrorCode local);
 
 /* Collective. Each rank holds its TGShare() of `count` values, in place; afterwards each holds them all. */
 PetscErrorCode TGShareAll(MPI_Comm comm, TGIndex count, PetscReal values[]);
+
+/* Collective. Replaces the values by their sums over the ranks. */
+PetscErrorCode TGSumAll(MPI_Comm comm, PetscInt count, PetscReal values[]);
 
 /* Collective. The first `ranks` ranks get a communicator, which they free, and the rest MPI_COMM_NULL. */
 PetscErrorCode TGFirstRanks(MPI_Comm comm, PetscMPIInt ranks, MPI_Comm *first);

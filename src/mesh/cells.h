@@ -1,0 +1,64 @@
+/* A mesh given by its nodes, as adaptation leaves it. Finer meshes divide each of its cells evenly. */
+#ifndef TG_MESH_CELLS_H
+#define TG_MESH_CELLS_H
+
+#include <tg/types.h>
+
+#include "base/compat.h"
+
+/* Doubles near an end are too far apart for a thin layer, so a point carries its distances to both ends. */
+typedef struct {
+  PetscReal x, left, right;
+} TGPoint;
+
+typedef struct {
+  PetscReal a, b;
+  PetscInt  count;
+  TGPoint  *nodes; /* count + 1 */
+} TGCells;
+
+static inline TGPoint TGPointAt(PetscReal a, PetscReal b, PetscReal x) { return (TGPoint){x, x - a, b - x}; }
+
+/* From `from` to `to`, in the coordinate that is exact there: the distance close to an end, and x elsewhere. */
+PetscReal TGCellsGap(const TGCells *cells, TGPoint from, TGPoint to);
+
+static inline PetscReal TGCellWidth(const TGCells *cells, PetscInt cell)
+{
+  return TGCellsGap(cells, cells->nodes[cell], cells->nodes[cell + 1]);
+}
+
+/* The point `offset` to the right of `from`. */
+static inline TGPoint TGPointShift(TGPoint from, PetscReal offset)
+{
+  return (TGPoint){from.x + offset, from.left + offset, from.right - offset};
+}
+
+/* How far a point is from `from` to `to`, from 0 to 1, by the distance to the nearer end. */
+PetscReal TGPointFraction(TGPoint from, TGPoint to, TGPoint point);
+
+/* The point at `part` of a cell's width, measured from the nearer of its nodes. */
+static inline TGPoint TGCellsPoint(const TGCells *cells, PetscInt cell, PetscReal width, PetscReal part)
+{
+  return part <= 0.5 ? TGPointShift(cells->nodes[cell], part * width)
+                     : TGPointShift(cells->nodes[cell + 1], (part - 1) * width);
+}
+
+/* A point near `fraction` of the way from `from` to `to`, with so few digits that dividing a cell rounds nothing. A
+   rounded node would feed f an error of 1e-16 u', which in an interior layer is far above round-off. */
+TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fraction);
+
+/* Whether a cell from `from` to `to` is so narrow that the nodes of finer meshes in it would be rounded. */
+PetscBool TGCellsAtResolution(const TGCells *cells, TGPoint from, TGPoint to);
+
+/* The cell that holds the point. */
+PetscInt TGCellsFind(const TGCells *cells, TGPoint point);
+
+/* Sets the two end nodes; the caller sets the others. */
+PetscErrorCode TGCellsCreate(PetscReal a, PetscReal b, PetscInt count, TGCells *cells);
+PetscErrorCode TGCellsCopy(const TGCells *cells, TGCells *copy);
+PetscErrorCode TGCellsDestroy(TGCells *cells);
+
+/* Collective. The first rank's cells replace the others', which must be empty. */
+PetscErrorCode TGCellsBroadcast(MPI_Comm comm, TGCells *cells);
+
+#endif

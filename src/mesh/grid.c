@@ -1,0 +1,145 @@
+#include "mesh/grid.h"
+
+#include <stdbool.h>
+
+enum { BATCH = 256 };
+
+TGGrid TGGridMake(const TGMeshRule *rule, TGIndex n)
+{
+  TGGrid grid = {.rule = *rule, .n = n};
+
+  grid.rule.shape.n = n;
+  if (rule->curve && !rule->curve->find_tangent(&grid.rule.shape, &grid.tangent)) grid.rule.curve = NULL;
+  return grid;
+}
+
+TGGrid TGGridBisect(const TGGrid *grid)
+{
+  TGGrid finer = *grid;
+
+  finer.n *= 2;
+  return finer;
+}
+
+static void LocateInCells(const TGGrid *grid, PetscInt count, TGNodes nodes)
+{
+  const TGCells  *cells = grid->rule.cells;
+  const PetscReal step  = (PetscReal)cells->count / (PetscReal)grid->n;
+  PetscInt        known = -1;
+  PetscReal       width = 0;
+
+  for (PetscInt i = 0; i < count; i++) {
+    const PetscReal place = nodes.index[i] == (PetscReal)grid->n ? (PetscReal)cells->count : nodes.index[i] * step;
+    const PetscInt  cell  = PetscMin((PetscInt)place, cells->count - 1);
+    const PetscReal part  = place - (PetscReal)cell;
+
+    if (cell != known) width = TGCellWidth(cells, known = cell);
+    const TGPoint point = TGCellsPoint(cells, cell, width, part);
+    nodes.x[i]          = point.x;
+    nodes.left[i]       = point.left;
+    nodes.right[i]      = point.right;
+  }
+}
+
+PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
+{
+  const TGMeshRule    *rule    = &grid->rule;
+  const TGGridKernels *kernels = TG_SELECT_KERNELS(TGGridKernels, rule->kernel);
+  const PetscInt       padded  = TGPadded(count);
+  PetscReal           *t = nodes.x, *L = rule->generate ? nodes.left : t;
+
+  if (rule->cells) {
+    LocateInCells(grid, padded, nodes);
+    return PETSC_SUCCESS;
+  }
+  kernels->fold(grid, padded, nodes.index, t);
+  if (rule->curve) rule->curve->generate(&rule->shape, grid->tangent, padded, t, L);
+  if (rule->generate) PetscCall(rule->generate(&rule->shape, padded, t, L));
+  kernels->unfold(grid, padded, L, nodes);
+  return PETSC_SUCCESS;
+}
+
+/* Shares of the cells' widths, which hold even where the nodes are too close for doubles to tell apart. */
+static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, const PetscReal index[], PetscReal h[])
+{
+  const TGCells  *cells = grid->rule.cells;
+  const PetscReal step  = (PetscReal)cells->count / (PetscReal)grid->n;
+  PetscInt        known = -1;
+  PetscReal       width = 0;
+
+  for (PetscInt i = 0; i < count; i++) {
+    const PetscReal place  = index[i] * step;
+    const PetscInt  cell   = PetscMin((PetscInt)place, cells->count - 1);
+    const PetscReal beyond = place + step - (PetscReal)(cell + 1);
+
+    if (cell != known) width = TGCellWidth(cells, known = cell);
+    if (index[i + shift] == index[i]) h[i] = 0;
+    else if (beyond <= 0 || cell + 1 == cells->count) h[i] = step * width;
+    else h[i] = (step - beyond) * width + beyond * TGCellWidth(cells, cell + 1);
+  }
+}
+
+void TGGridWidths(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
+{
+  if (grid->rule.cells) WidthsInCells(grid, TGPadded(count), shift, nodes.index, h);
+  else TG_SELECT_KERNELS(TGGridKernels, grid->rule.kernel)->widths(count, shift, nodes, h);
+}
+
+/* Bisects every bracket at once. The first three trials are beside the guess. */
+static PetscErrorCode SearchBatch(const TGGrid *grid, PetscInt count, const PetscReal left[], const PetscReal right[],
+                                  TGIndex found[])
+{
+  PetscReal     index[BATCH] = {0}, x[BATCH], node_left[BATCH], node_right[BATCH];
+  const TGNodes nodes        = {index, x, node_left, node_right};
+  TGIndex       before[BATCH], beyond[BATCH];
+  PetscBool     open = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count; i++) {
+    before[i] = -1;
+    beyond[i] = grid->n;
+  }
+  for (int trial = 0; open; trial++) {
+    for (PetscInt i = 0; i < count; i++) {
+      const TGIndex next = trial < 3 ? found[i] + trial - 1 : (before[i] + beyond[i]) / 2;
+
+      index[i] = (PetscReal)PetscMin(PetscMax(next, before[i] + 1), beyond[i]);
+    }
+    PetscCall(TGGridLocate(grid, count, nodes));
+    open = PETSC_FALSE;
+    for (PetscInt i = 0; i < count; i++) {
+      const bool reached = left[i] <= right[i] ? node_left[i] >= left[i] : node_right[i] <= right[i];
+
+      if (reached || (TGIndex)index[i] == beyond[i]) beyond[i] = (TGIndex)index[i];
+      else before[i] = (TGIndex)index[i];
+      if (beyond[i] - before[i] > 1) open = PETSC_TRUE;
+    }
+  }
+  PetscCall(PetscArraycpy(found, beyond, count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGGridSearch(const TGGrid *grid, PetscInt count, const PetscReal left[], const PetscReal right[],
+                            TGIndex found[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count; i += BATCH)
+    PetscCall(SearchBatch(grid, PetscMin(BATCH, count - i), left + i, right + i, found + i));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGGridLayerPercent(const TGGrid *grid, PetscReal reach, PetscReal *percent)
+{
+  /* A node that is meant to lie just at that distance counts, however it is rounded. */
+  const PetscReal near = reach * (1 + 1e-13), far = grid->rule.b - grid->rule.a - near;
+  const PetscReal left[2] = {near, far}, right[2] = {far, near};
+  TGIndex         found[2] = {0, 0}, inside = grid->n + 1;
+
+  PetscFunctionBegin;
+  if (near < far) {
+    PetscCall(TGGridSearch(grid, 2, left, right, found));
+    inside -= found[1] - found[0];
+  }
+  *percent = 100 * (PetscReal)inside / (PetscReal)grid->n;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,225 @@
+#include "mesh/mesh.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <strings.h>
+
+#include "options/options.h"
+
+enum { MAX_TYPES = 64 };
+
+typedef struct {
+  char           name[TG_NAME_SIZE];
+  TGIndex        multiple;
+  const TGCurve *curves[TG_KERNEL_AVX512 + 1]; /* by TGKernel */
+  TGMeshFn      *generate;
+} MeshType;
+
+#define CURVES(Name) \
+  { \
+    NULL, TG_SELECT_KERNELS(Name, TG_KERNEL_PORTABLE), TG_SELECT_KERNELS(Name, TG_KERNEL_AVX2), \
+        TG_SELECT_KERNELS(Name, TG_KERNEL_AVX512) \
+  }
+
+/* A slot with no name ends the list. */
+static MeshType types[MAX_TYPES + 1] = {
+    {TG_MESH_SHISHKIN, 4, CURVES(TGCurve_Shishkin), NULL},
+    {TG_MESH_BAKHVALOV, 1, CURVES(TGCurve_Bakhvalov), NULL},
+    {TG_MESH_VULANOVIC, 1, CURVES(TGCurve_Vulanovic), NULL},
+    {TG_MESH_UNIFORM, 1, {NULL}, NULL},
+    {TG_MESH_ADAPTIVE, 1, {NULL}, NULL},
+};
+
+const char *const TGLayersNames[] = {"both", "left", "right", NULL};
+
+static PetscClassId class_id;
+
+/* The type of that name, or the first free slot. */
+static MeshType *FindType(const char name[])
+{
+  MeshType *type = types;
+
+  while (type->name[0] && strcasecmp(type->name, name) != 0) type++;
+  return type;
+}
+
+static PetscErrorCode ForgetRegistrations(void)
+{
+  class_id = 0;
+  for (MeshType *type = types; type < types + MAX_TYPES; type++) {
+    if (type->generate) *type = (MeshType){.multiple = 0};
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode RegisterClass(void)
+{
+  PetscFunctionBegin;
+  if (class_id) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscClassIdRegister("TG Mesh", &class_id));
+  PetscCall(PetscRegisterFinalize(ForgetRegistrations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshRegister(const char type[], TGMeshFn *generate)
+{
+  PetscFunctionBegin;
+  TGCheckPointer(type);
+  TGCheckPointer(generate);
+  PetscCall(RegisterClass());
+  MeshType *slot = FindType(type);
+  TGCheckInput(type[0] && strlen(type) < TG_NAME_SIZE, PETSC_COMM_SELF, "A mesh type's name has 1 to %d characters",
+               TG_NAME_SIZE - 1);
+  TGCheckInput(!slot->name[0] || slot->generate, PETSC_COMM_SELF, "The mesh type %s is one of tg's own", type);
+  TGCheckInput(slot < types + MAX_TYPES, PETSC_COMM_SELF, "There can be %d mesh types at most", MAX_TYPES);
+  *slot = (MeshType){.multiple = 1, .generate = generate};
+  PetscCall(PetscStrncpy(slot->name, type, sizeof slot->name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshCreate(MPI_Comm comm, TGMesh *mesh)
+{
+  PetscFunctionBegin;
+  PetscCall(RegisterClass());
+  PetscCall(PetscHeaderCreate(*mesh, class_id, "TGMesh", "Layer-adapted mesh", "TG", comm, TGMeshDestroy, NULL));
+  (*mesh)->a     = 2;
+  (*mesh)->q     = 0.4;
+  (*mesh)->sigma = 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshDestroy(TGMesh *mesh)
+{
+  PetscFunctionBegin;
+  if (*mesh && --((PetscObject)*mesh)->refct == 0) PetscCall(PetscHeaderDestroy(mesh));
+  *mesh = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetType(TGMesh mesh, const char type[])
+{
+  const char *names[MAX_TYPES + 1] = {NULL};
+  int         choice;
+
+  PetscFunctionBegin;
+  TGCheckPointer(mesh);
+  TGCheckPointer(type);
+  for (int i = 0; types[i].name[0]; i++) names[i] = types[i].name;
+  PetscCall(TGParseChoice(PetscObjectComm((PetscObject)mesh), "-mesh_type", type, names, &choice));
+  PetscCall(PetscStrncpy(mesh->type, names[choice], sizeof mesh->type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckPositive(TGMesh mesh, const char option[], PetscReal value)
+{
+  PetscFunctionBegin;
+  TGCheckPointer(mesh);
+  TGCheckInput(value > 0 && isfinite(value), PetscObjectComm((PetscObject)mesh), "%s %g: must be positive and finite",
+               option, value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetGrading(TGMesh mesh, PetscReal a, PetscReal q)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckPositive(mesh, "-mesh_a", a));
+  TGCheckInput(q > 0 && q < 0.5, PetscObjectComm((PetscObject)mesh), "-mesh_q %g: must lie strictly between 0 and 0.5",
+               q);
+  mesh->a = a;
+  mesh->q = q;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetSigma(TGMesh mesh, PetscReal sigma)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckPositive(mesh, "-mesh_sigma", sigma));
+  mesh->sigma = sigma;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetDecayRate(TGMesh mesh, PetscReal c0)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckPositive(mesh, "-c0", c0));
+  mesh->c0 = c0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetLayers(TGMesh mesh, TGLayers layers)
+{
+  PetscFunctionBegin;
+  TGCheckPointer(mesh);
+  TGCheckInput((unsigned)layers <= TG_LAYERS_RIGHT, PetscObjectComm((PetscObject)mesh), "%d is not a TGLayers", layers);
+  mesh->layers        = layers;
+  mesh->layers_chosen = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetFromOptions(TGMesh mesh)
+{
+  PetscObject object = (PetscObject)mesh;
+  PetscReal   a = mesh->a, q = mesh->q, sigma = mesh->sigma, c0;
+  const char *type;
+  int         layers;
+  PetscBool   given;
+
+  PetscFunctionBegin;
+  PetscCall(TGOptionsHeading(object, "Mesh"));
+  PetscCall(TGOptionsText(
+      object,
+      (TGOption){"-mesh_type", "bakhvalov; adaptive with -tol", "shishkin, bakhvalov, vulanovic, uniform or adaptive"},
+      &type));
+  if (type) PetscCall(TGMeshSetType(mesh, type));
+  PetscCall(
+      TGOptionsReal(object, (TGOption){"-mesh_a", "2", "Bakhvalov and Vulanovic: the stretch of the layer"}, &a, NULL));
+  PetscCall(TGOptionsReal(object, (TGOption){"-mesh_q", "0.4", "Bakhvalov and Vulanovic: a layer's share of the nodes"},
+                          &q, NULL));
+  PetscCall(TGMeshSetGrading(mesh, a, q));
+  PetscCall(TGOptionsReal(
+      object, (TGOption){"-mesh_sigma", "2", "Shishkin: the transition is at sigma (eps / c0) ln n"}, &sigma, NULL));
+  PetscCall(TGMeshSetSigma(mesh, sigma));
+  PetscCall(TGOptionsChoice(object, (TGOption){"-mesh_layers", "the problem's", "The ends with layers"}, TGLayersNames,
+                            &layers, &given));
+  if (given) PetscCall(TGMeshSetLayers(mesh, (TGLayers)layers));
+  PetscCall(TGOptionsReal(object,
+                          (TGOption){"-c0", "1 for the examples, else estimated", "Layers decay like exp(-c0 x / eps)"},
+                          &c0, &given));
+  if (given) PetscCall(TGMeshSetDecayRate(mesh, c0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscReal width, TGMeshRule *rule)
+{
+  const MeshType *found = FindType(type);
+
+  PetscFunctionBegin;
+  rule->shape = (TGMeshShape){
+      0, width / (rule->b - rule->a), rule->layers == TG_LAYERS_BOTH ? 0.5 : 1, mesh->a, mesh->q, mesh->sigma};
+  rule->curve    = found->curves[rule->kernel];
+  rule->generate = found->generate;
+  TGCheckInput(rule->shape.width * PetscMin(mesh->a, mesh->sigma) > 1e-200, PetscObjectComm((PetscObject)mesh),
+               "-eps, -c0, -mesh_a and -mesh_sigma give a layer of width %g, too thin for double precision",
+               width * PetscMin(mesh->a, mesh->sigma));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TGIndex TGMeshMultiple(const char type[]) { return FindType(type)->multiple; }
+
+PetscErrorCode TGMeshCheckGenerator(TGMesh mesh, const TGGrid *grid)
+{
+  enum { SAMPLES = 256 };
+  const PetscReal extent = grid->rule.shape.extent;
+  PetscReal       t[SAMPLES], L[SAMPLES];
+
+  PetscFunctionBegin;
+  if (!grid->rule.generate) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; i < SAMPLES; i++) t[i] = extent * i / (SAMPLES - 1);
+  PetscCall(grid->rule.generate(&grid->rule.shape, SAMPLES, t, L));
+  bool valid = L[0] == 0 && fabs(L[SAMPLES - 1] - extent) <= 1e-14;
+  for (int i = 1; i < SAMPLES; i++) valid = valid && L[i] > L[i - 1];
+  TGCheckInput(valid, PetscObjectComm((PetscObject)mesh),
+               "-mesh_type %s: its generating function must rise strictly from L(0) = 0 to L(%g) = %g", mesh->type,
+               extent, extent);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

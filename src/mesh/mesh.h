@@ -1,0 +1,35 @@
+/* What the solver needs of a TGMesh beyond its public setters. */
+#ifndef TG_MESH_MESH_H
+#define TG_MESH_MESH_H
+
+#include "mesh/grid.h"
+
+enum { TG_NAME_SIZE = 64 };
+
+struct _p_TGMesh {
+  PETSCHEADER(int);
+  char      type[TG_NAME_SIZE]; /* empty until it is chosen */
+  PetscReal a, q, sigma;
+  PetscReal c0; /* 0 until it is chosen */
+  TGLayers  layers;
+  PetscBool layers_chosen;
+};
+
+/* Indexed by TGLayers, and ended by NULL. */
+extern const char *const TGLayersNames[];
+
+PetscErrorCode TGMeshCreate(MPI_Comm comm, TGMesh *mesh);
+PetscErrorCode TGMeshDestroy(TGMesh *mesh);
+PetscErrorCode TGMeshSetFromOptions(TGMesh mesh);
+
+/* Completes a rule that has its interval, layers and kernel. `width` is eps / c0. An adaptive mesh is left uniform,
+   for the solver to give it cells. */
+PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscReal width, TGMeshRule *rule);
+
+/* What the number of intervals must be a multiple of. */
+TGIndex TGMeshMultiple(const char type[]);
+
+/* Refuses a registered generating function that does not give a mesh. */
+PetscErrorCode TGMeshCheckGenerator(TGMesh mesh, const TGGrid *grid);
+
+#endif
