@@ -54,7 +54,7 @@ typedef struct {
 /* Not collective. The summary lives as long as the solution, and is the same on every rank but for its times. */
 TG_EXTERN PetscErrorCode TGSolutionGetSummary(TGSolution solution, const TGSummary **summary);
 
-/* The next four need values: a converged solution has them, and so has one that merely missed its tolerance. */
+/* The next five need values: a converged solution has them, and so has one that merely missed its tolerance. */
 
 /* Collective, with the same points on every rank. Gives u and u' on every rank; either array may be NULL. */
 TG_EXTERN PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const PetscReal x[], PetscReal u[],
@@ -67,6 +67,10 @@ TG_EXTERN PetscErrorCode TGSolutionGetOwnershipRange(TGSolution solution, TGInde
    remade a block at a time, so ask in rising order. */
 TG_EXTERN PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal x[],
                                             PetscReal u[], PetscReal du[]);
+
+/* Not collective. Gives the solution less the exact one at nodes of this rank. The problem must have an exact one. */
+TG_EXTERN PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, const TGIndex nodes[],
+                                                 PetscReal error[]);
 
 /* Collective. Makes the vector of nodal values, which the caller destroys. VecGetDM() gives its DMDA, with the nodes
    as coordinates. A DMDA needs a node on each rank: with fewer nodes than ranks it lives on the first ranks, and the

@@ -3,8 +3,6 @@
 #include "base/memory.h"
 #include "tridiagonal/junction.h"
 
-static const double flops_per_row = 20;
-
 PetscErrorCode TGCondenserReset(TGCondenser *condenser)
 {
   PetscFunctionBegin;
@@ -55,7 +53,7 @@ PetscErrorCode TGCondense(TGCondenser *condenser, const TGChain *chain, const TG
     current[1] = (TGChain){chain->form, rows, 1, unused, unused + rows, unused + 2 * rows, unused + 3 * rows};
     unused += 4 * rows;
     if (!CondenseOnce(condenser->kernels, current, current + 1)) break;
-    PetscCall(PetscLogFlops(flops_per_row * (double)current->rows));
+    PetscCall(PetscLogFlops(TG_ELIMINATION_FLOPS * (double)current->rows));
   }
   condenser->depth = (PetscInt)(current - condenser->chains);
   *condensed       = current;
@@ -91,7 +89,7 @@ PetscErrorCode TGExpand(TGCondenser *condenser, const PetscReal condensed_x[], P
     PetscReal     *solution = depth == 0 ? x : chain->rhs;
 
     ExpandOnce(condenser->kernels, chain, ends, solution);
-    PetscCall(PetscLogFlops((flops_per_row + 4) * (double)chain->rows));
+    PetscCall(PetscLogFlops((TG_ELIMINATION_FLOPS + 4) * (double)chain->rows));
     ends = solution;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

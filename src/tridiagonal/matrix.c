@@ -188,6 +188,19 @@ PetscErrorCode TGMatSolve(Mat matrix, Vec rhs, Vec x, PetscBool *singular)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TGMatSolveArrays(Mat matrix, PetscReal rhs[], PetscReal x[], PetscBool *singular)
+{
+  TGBands *bands;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(matrix, &bands));
+  TGChain chain = bands->chain;
+  chain.rhs     = rhs;
+  PetscCall(
+      TGChainSolve(bands->neighbours.comm, &bands->condenser, &chain, FaceAfter(bands, chain.rows - 1), x, singular));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The sums of the transpose's columns are not at hand, so this solve forms the diagonal. */
 PetscErrorCode TGMatSolveTranspose(Mat matrix, Vec rhs, Vec x, PetscBool *singular)
 {

@@ -25,6 +25,8 @@ PetscErrorCode TGMatGetBands(Mat matrix, TGBands **bands);
 /* Collective. Solves exactly. x may be rhs; it is undefined if the matrix is singular. */
 PetscErrorCode TGMatSolve(Mat matrix, Vec rhs, Vec x, PetscBool *singular);
 PetscErrorCode TGMatSolveTranspose(Mat matrix, Vec rhs, Vec x, PetscBool *singular);
+/* For a matrix without a scale. */
+PetscErrorCode TGMatSolveArrays(Mat matrix, PetscReal rhs[], PetscReal x[], PetscBool *singular);
 
 /* Collective. For solvers that need entries: makes an AIJ matrix of the same layout, and copies the values to one. */
 PetscErrorCode TGMatCreateAIJ(Mat matrix, Mat *assembled);

@@ -12,6 +12,9 @@ enum { TG_LANES = 16, TG_BLOCK_ROWS = 32, TG_TILE_SIZE = TG_LANES * TG_BLOCK_ROW
 /* How much an entry may grow in an elimination without pivoting. In a dominant or definite matrix none grows. */
 #define TG_GROWTH_LIMIT 4.0
 
+/* For each row that is eliminated. */
+#define TG_ELIMINATION_FLOPS 20.0
+
 typedef enum {
   TG_CENTER_DIAGONAL,
   /* The sum of the column. Where the diagonal all but cancels the rest of it, forming the diagonal would round this

@@ -1,0 +1,188 @@
+#include "solver/coarse.h"
+
+#include <math.h>
+
+#include "solver/newton.h"
+
+enum { MAX_CONTINUATION_STEPS = 200, CONTINUATION_ITERATIONS = 30 };
+
+/* Steps of continuation, in ln eps. */
+static const PetscReal longest_step = 1.5, shortest_step = 1e-3;
+
+static PetscErrorCode AttemptFrom(TGNewton *newton, TGStart start, TGLevelRecord *level)
+{
+  PetscFunctionBegin;
+  PetscCall(TGNewtonSetStart(newton, start));
+  PetscCall(TGNewtonAttempt(newton, level));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Raises eps until diffusion rules and Newton's method converges. Only the diffusion term's eps changes: the data keep
+   the one that the mesh was made for. */
+static PetscErrorCode FindEasierEps(TGNewton *newton, TGStart start, TGLevelRecord *level)
+{
+  TGScheme *scheme = newton->run->scheme;
+  PetscReal factor = 2;
+
+  PetscFunctionBegin;
+  start.reduced = PETSC_FALSE;
+  for (int attempt = 0; attempt < 16 && TGFailed(newton->run); attempt++) {
+    scheme->eps *= factor;
+    factor = fmin(factor * 2, 16);
+    PetscCall(AttemptFrom(newton, start, level));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From a solution at the scheme's eps, goes down to the equation's, or as far as it can. */
+static PetscErrorCode LowerEps(TGNewton *newton, TGLevelRecord *level, PetscReal *reached)
+{
+  TGScheme       *scheme = newton->run->scheme;
+  const PetscReal target = scheme->equation->eps;
+  PetscReal       step   = longest_step / 2;
+  Vec             last;
+
+  PetscFunctionBegin;
+  *reached = scheme->eps;
+  PetscCall(VecDuplicate(newton->y, &last));
+  PetscCall(VecCopy(newton->y, last));
+  for (int attempt = 0; attempt<MAX_CONTINUATION_STEPS && * reached> target && step > shortest_step; attempt++) {
+    scheme->eps = fmax(target, *reached * exp(-step));
+    PetscCall(TGNewtonAttempt(newton, level));
+    if (TGFailed(newton->run)) {
+      step = log(*reached / scheme->eps) / 2;
+      PetscCall(VecCopy(last, newton->y));
+    } else {
+      step     = fmin(step * 1.5, longest_step);
+      *reached = scheme->eps;
+      PetscCall(VecCopy(newton->y, last));
+    }
+  }
+  PetscCall(VecDestroy(&last));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `reached` is the least eps that was solved, or infinite. */
+static PetscErrorCode ContinueInEps(TGNewton *newton, TGStart start, TGLevelRecord *level, PetscReal *reached)
+{
+  TGScheme *scheme = newton->run->scheme;
+
+  PetscFunctionBegin;
+  *reached = INFINITY;
+  PetscCall(SNESSetTolerances(newton->snes, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, CONTINUATION_ITERATIONS,
+                              PETSC_CURRENT));
+  PetscCall(FindEasierEps(newton, start, level));
+  const PetscReal easier = scheme->eps;
+  if (!TGFailed(newton->run)) PetscCall(LowerEps(newton, level, reached));
+  scheme->eps = scheme->equation->eps;
+  if (*reached == scheme->eps)
+    TGWarn(
+        newton->run->record,
+        "Newton's method failed from its start, so tg used continuation in eps, from %.3g; if the problem has several "
+        "solutions, check that this is the one you want",
+        easier);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where tg chose the start: the line between the end values, then beside it, since f is often singular just at 0. */
+static PetscErrorCode TryOtherStarts(TGNewton *newton, TGLevelRecord *level, PetscBool lifted)
+{
+  const PetscReal lifts[] = {0, 1, -1};
+
+  PetscFunctionBegin;
+  for (int i = lifted ? 1 : 0; i < (lifted ? 3 : 1) && TGFailed(newton->run); i++) {
+    PetscCall(AttemptFrom(newton, (TGStart){NULL, lifts[i], lifted}, level));
+    if (lifted && !TGFailed(newton->run))
+      TGWarn(newton->run->record,
+             "Newton's method failed from its usual start, so tg started from that plus %g; if the problem has several "
+             "solutions, choose one with -guess",
+             lifts[i]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *level)
+{
+  TGRecord           *record    = newton->run->record;
+  const TGReason      reason    = record->summary.reason;
+  const TGLevelRecord first     = *level;
+  const bool          own_start = !start.polyline && !newton->run->scheme->equation->guess.evaluate;
+  char                message[TG_MESSAGE_SIZE];
+  PetscReal           reached = INFINITY;
+
+  PetscFunctionBegin;
+  PetscCall(PetscStrncpy(message, record->message, sizeof message));
+  if (own_start) PetscCall(TryOtherStarts(newton, level, PETSC_FALSE));
+  if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (record->summary.reason != TG_DIVERGED_NAN) PetscCall(ContinueInEps(newton, start, level, &reached));
+  if (reached == newton->run->scheme->eps) PetscFunctionReturn(PETSC_SUCCESS);
+  TGFail(record, reason, "%s", message);
+  if (own_start && !isfinite(reached)) PetscCall(TryOtherStarts(newton, level, PETSC_TRUE));
+  if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
+
+  TGLevelSetReason(level, first.reason);
+  if (reason == TG_DIVERGED_NAN) TGFail(record, reason, "%s", message);
+  else if (isfinite(reached))
+    TGFail(record, reason,
+           "%s, and continuation got no lower than eps = %.4g. The problem may have no solution; if it has one, try a "
+           "-guess near it, or a larger -N",
+           message, reached);
+  else
+    TGFail(record, reason,
+           "%s, and continuation in eps failed too. The problem may have no solution; if it has one, try a -guess near "
+           "it, or a larger -N",
+           message);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, TGLevelRecord *level, TGField *field)
+{
+  const PetscReal *y;
+  PetscReal        size;
+
+  PetscFunctionBegin;
+  PetscCall(TGNewtonSetUp(newton, run, &field->grid));
+  if (!field->grid.rule.cells) PetscCall(TGSetCoordinates(newton->dm, run->scheme, &field->grid));
+  PetscCall(AttemptFrom(newton, start, level));
+  if (TGFailed(run) && newton->can_recover) PetscCall(Recover(newton, start, level));
+  else if (run->record->summary.reason == TG_DIVERGED_NEWTON)
+    TGFail(run->record, TG_DIVERGED_NEWTON, "%s; try the default -snes_ and -newton_ options, or a -guess",
+           run->record->message);
+  if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
+
+  PetscCall(VecGetArrayRead(newton->y, &y));
+  PetscCall(PetscArraycpy(TGFieldCorrections(field, newton->owned.first), y, newton->owned.end - newton->owned.first));
+  PetscCall(VecRestoreArrayRead(newton->y, &y));
+  PetscCall(VecNorm(newton->y, NORM_INFINITY, &size));
+  /* The scheme's own error is about size / n^2, and far less on a mesh that suits the solution well. */
+  const PetscReal n = (PetscReal)field->grid.n;
+  if (level->summary.solver_error > size * fmax(1e-3 / (n * n), 200 * PETSC_MACHINE_EPSILON))
+    TGWarn(run->record,
+           "the SNES left an error of %.2g (solver_error) on n = %" PetscInt64_FMT
+           ", which spoils that level's accuracy; "
+           "try the default -snes_ and -newton_ options",
+           level->summary.solver_error, field->grid.n);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A DMDA cannot have more ranks than nodes, and a small level is solved sooner by few. */
+PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start, TGLevelRecord *level, TGField **field)
+{
+  TGRun          part   = *run;
+  TGNewton       newton = {0};
+  PetscErrorCode error  = PETSC_SUCCESS;
+
+  PetscFunctionBegin;
+  PetscCall(TGFieldCreate(run->comm, run->scheme, grid, field));
+  PetscCall(TGFieldAllocate(*field));
+  PetscCall(TGFirstRanks(
+      run->comm, (PetscMPIInt)PetscClipInterval((grid->n + 1) / TG_LEAST_SHARE, 1, PETSC_MPI_INT_MAX), &part.comm));
+  if (part.comm != MPI_COMM_NULL) error = Solve(&newton, &part, start, level, *field);
+  run->scheme->eps = run->scheme->equation->eps;
+  PetscCall(TGNewtonReset(&newton));
+  PetscCall(TGFirstRanksFree(run->comm, &part.comm));
+  PetscCall(TGAgreeOnError(run->comm, error));
+  PetscCallMPI(MPI_Bcast(run->record, sizeof(TGRecord), MPI_BYTE, 0, run->comm));
+  if (!TGFailed(run)) PetscCall(TGFieldShare(*field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

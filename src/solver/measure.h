@@ -1,0 +1,21 @@
+/* A level's error. This is the only part of a solve on fixed meshes that sees an exact solution. */
+#ifndef TG_SOLVER_MEASURE_H
+#define TG_SOLVER_MEASURE_H
+
+#include "solver/field.h"
+#include "solver/run.h"
+
+/* Collective. Sets the level's layer_percent and, given an exact solution, its errors. */
+PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGField *field, TGLevelRecord *level);
+
+/* Not collective. Takes the errors of `u`, at the rows of the scheme's block, into the maximum. */
+void TGMeasureBlock(TGScheme *scheme, const PetscReal u[], TGMaximum *error);
+
+/* Collective. The maximum over the ranks, with a warning if the exact solution was not finite somewhere. */
+PetscErrorCode TGFinishMeasure(const TGRun *run, TGMaximum local, PetscReal *error);
+
+/* Collective. The largest difference from the solution on the bisected mesh, and the largest |u|. */
+PetscErrorCode TGMeasureDoubleMesh(const TGField *field, const TGField *bisected, PetscReal *difference,
+                                   PetscReal *size);
+
+#endif

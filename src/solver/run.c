@@ -1,0 +1,127 @@
+#include "solver/run.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <tg/tridiagonal.h>
+
+#include "solver/linesearch.h"
+
+TGLogIds TGLog;
+
+void TGRecordStart(TGRecord *record)
+{
+  record->summary    = (TGSummary){.reason = TG_CONVERGED, .tol = NAN, .error = NAN, .error_estimate = NAN};
+  record->message[0] = '\0';
+}
+
+TGLevelRecord *TGRecordAddLevel(TGRecord *record, TGIndex n)
+{
+  TGLevelRecord *level = &record->levels[record->summary.level_count++];
+
+  *level = (TGLevelRecord){.summary = {.n                  = n,
+                                       .error              = NAN,
+                                       .error_coarse_nodes = NAN,
+                                       .error_estimate     = NAN,
+                                       .solver_error       = NAN,
+                                       .layer_percent      = NAN}};
+  return level;
+}
+
+void TGLevelSetReason(TGLevelRecord *level, const char reason[])
+{
+  (void)snprintf(level->reason, sizeof level->reason, "%s", reason);
+}
+
+void TGWarn(TGRecord *record, const char format[], ...)
+{
+  const PetscInt count = record->summary.warning_count;
+  va_list        arguments;
+
+  if (count == TG_MAX_WARNINGS) return;
+  va_start(arguments, format);
+  (void)vsnprintf(record->warnings[count], TG_MESSAGE_SIZE, format, arguments);
+  va_end(arguments);
+  for (PetscInt i = 0; i < count; i++) {
+    if (strcmp(record->warnings[i], record->warnings[count]) == 0) return;
+  }
+  record->summary.warning_count++;
+}
+
+void TGFail(TGRecord *record, TGReason reason, const char format[], ...)
+{
+  char    message[TG_MESSAGE_SIZE]; /* the arguments may include the message that this one replaces */
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  memcpy(record->message, message, sizeof message);
+  record->summary.reason = reason;
+}
+
+void TGForgetFailure(TGRecord *record)
+{
+  record->summary.reason = TG_CONVERGED;
+  record->message[0]     = '\0';
+}
+
+PetscErrorCode TGFailOnNaN(const TGRun *run, TGNaNSite site, TGLevelRecord *level)
+{
+  PetscMPIInt rank, size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(run->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(run->comm, &size));
+  PetscMPIInt first = site.found ? rank : size;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, run->comm));
+  if (first == size) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Bcast(&site, sizeof site, MPI_BYTE, first, run->comm));
+  TGLevelSetReason(level, "DIVERGED_NANORINF");
+  TGFail(run->record, TG_DIVERGED_NAN,
+         "the equation gives a NaN or an infinity near x = %.6g, u = %.6g (n = %" PetscInt64_FMT
+         "); check that f, its derivative in u and the end conditions are defined there and that k is positive, or try "
+         "another -guess",
+         site.x, site.u, level->summary.n);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGReportProgress(const TGRun *run, TGIndex n, PetscReal done)
+{
+  if (run->progress && !run->scheme->error) run->scheme->error = run->progress(n, done, run->progress_context);
+}
+
+static PetscErrorCode ForgetRegistrations(void)
+{
+  TGLog.solver = 0;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TGRegisterAll(void)
+{
+  PetscFunctionBegin;
+  if (TGLog.solver) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscClassIdRegister("TG Solver", &TGLog.solver));
+  PetscCall(PetscClassIdRegister("TG Solution", &TGLog.solution));
+  PetscCall(PetscLogEventRegister("TGAssemble", TGLog.solver, &TGLog.assemble));
+  PetscCall(PetscLogEventRegister("TGStreamCondense", TGLog.solver, &TGLog.condense));
+  PetscCall(PetscLogEventRegister("TGStreamExpand", TGLog.solver, &TGLog.expand));
+  PetscCall(PetscLogEventRegister("TGErrorNorm", TGLog.solver, &TGLog.measure));
+  PetscCall(PetscLogEventRegister("TGAdapt", TGLog.solver, &TGLog.adapt));
+  PetscCall(PetscLogEventRegister("TGExtrapolate", TGLog.solver, &TGLog.extrapolate));
+  PetscCall(KSPInitializePackage());
+  PetscCall(TGTridiagonalRegister());
+  PetscCall(TGLineSearchRegister());
+  PetscCall(PetscRegisterFinalize(ForgetRegistrations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPushStage(const char name[])
+{
+  PetscLogStage stage = -1;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogStageGetId(name, &stage));
+  if (stage < 0) PetscCall(PetscLogStageRegister(name, &stage));
+  PetscCall(PetscLogStagePush(stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
