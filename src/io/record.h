@@ -1,0 +1,70 @@
+/* What a report keeps of each run. docs/files.md explains the members.
+   Tables of fields describe them once, for every writer and reader. */
+#ifndef TG_IO_RECORD_H
+#define TG_IO_RECORD_H
+
+#include <tg/solution.h>
+
+#include "io/option_list.h"
+
+enum { REPORT_VERSION = 1 };
+
+typedef struct {
+  TGIndex n, iterations, linear_iterations;
+  double  error, error_coarse_nodes, error_estimate, order, order_log, solver_error, seconds, layer_percent;
+  char   *reason;
+} LevelRecord;
+
+typedef struct {
+  double x, u, du;
+} PointRecord;
+
+/* A string that does not apply is NULL, and a real that does not is a NaN. */
+typedef struct {
+  TGIndex      number, N, ranks;
+  char        *problem, *mesh_type, *algorithm, *storage, *kernel, *message;
+  char        *setting, *setting_options, *param, *output;
+  double       eps, c0, tol, param_value, error, error_estimate, seconds;
+  bool         converged;
+  LevelRecord *levels;
+  PointRecord *points;
+  char       **warnings;
+  size_t       level_count, point_count, warning_count;
+} RunRecord;
+
+typedef struct {
+  OptionList options;
+  RunRecord *runs;
+  size_t     run_count;
+} Report;
+
+typedef enum { FIELD_INDEX, FIELD_REAL, FIELD_TRUTH, FIELD_STRING } FieldType;
+
+typedef struct {
+  const char *key;
+  size_t      offset;
+  FieldType   type;
+  bool        optional; /* JSON leaves it out where it does not apply */
+} Field;
+
+/* Each ends with a NULL key, and has fewer than 32 fields. */
+extern const Field run_fields[], level_fields[], point_fields[];
+
+/* NULL if there is no such field. */
+const Field *FieldFind(const Field fields[], const char *key);
+bool         FieldApplies(const Field *field, const void *record);
+/* Appends the value, unquoted, or nothing if it does not apply. */
+void FieldPrint(const Field *field, const void *record, Text *text);
+/* The inverse of FieldPrint(). False if the text does not suit the field. */
+bool FieldParse(const Field *field, void *record, const char *text);
+
+/* Each adds a record in which nothing applies yet. It moves when the next one is added. */
+RunRecord   *ReportAddRun(Report *report);
+LevelRecord *RunAddLevel(RunRecord *run);
+PointRecord *RunAddPoint(RunRecord *run);
+
+void RunAddWarning(RunRecord *run, const char *warning);
+void RunSetSummary(RunRecord *run, const TGSummary *summary);
+void ReportDestroy(Report *report);
+
+#endif

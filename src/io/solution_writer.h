@@ -1,0 +1,40 @@
+/* What the writers of each solution format share. */
+#ifndef TG_IO_SOLUTION_WRITER_H
+#define TG_IO_SOLUTION_WRITER_H
+
+#include "base/compat.h"
+#include "io/atomic_file.h"
+#include "io/solution_file.h"
+
+#if defined(PETSC_HAVE_HDF5) && defined(TG_HAVE_HDF5)
+#define TG_WRITES_HDF5
+#endif
+
+enum { SOLUTION_VERSION = 1, BLOCK_ROWS = 1 << 14, MAX_COLUMNS = 4 };
+
+extern const char *const solution_columns[MAX_COLUMNS];
+
+typedef struct {
+  MPI_Comm            comm;
+  PetscMPIInt         rank;
+  const SolutionFile *file;
+  TGSolution          solution;
+  const TGSummary    *summary;
+  int                 column_count;
+  TGIndex             row_count, first_row, end_row; /* all the file's rows, and this rank's */
+  TGIndex            *nodes;
+  PetscReal          *columns[MAX_COLUMNS]; /* a block of each */
+  AtomicFile          target;               /* open on rank 0 */
+  Text                why;                  /* not empty once this rank has failed to write */
+} SolutionWriter;
+
+/* Not collective. Fills the columns with up to BLOCK_ROWS of this rank's rows. */
+PetscErrorCode SolutionWriterLoad(SolutionWriter *writer, TGIndex first, PetscInt count);
+/* Collective. Whether any rank has failed to write. */
+PetscErrorCode SolutionWriterAgree(SolutionWriter *writer, bool *failed);
+
+/* Collective. Each fills the temporary file. A failed write is no error here, but a reason in `why`. */
+PetscErrorCode SolutionWriteCsv(SolutionWriter *writer);
+PetscErrorCode SolutionWriteHdf5(SolutionWriter *writer);
+
+#endif
