@@ -1,0 +1,69 @@
+#include "app/help.h"
+
+#include <string.h>
+#include <tg.h>
+
+#include "app/database.h"
+#include "app/request.h"
+
+static const char introduction[] =
+    "tg solves   -eps^2 x^-m (x^m k(x,u) u')' + f(x,u) = 0   on [a, b], with one condition at each end.\n"
+    "m is 0, 1 or 2 for a slab, a cylinder or a sphere.\n"
+    "\n"
+    "Examples:\n"
+    "  tg -mesh_type shishkin -N 256                              the paper's first example\n"
+    "  tg -f 'u^3-1' -eps 1e-6 -tol 1e-10 -eval 1e-6,0.5          your own equation, to a tolerance\n"
+    "  tg -f '100*u^2' -geometry sphere -right u=1 -output u.csv  a catalyst pellet, written to a file\n"
+    "  tg -eps 1e-2,1e-4,1e-8 -N 16,32,64 -report table.tex       errors and orders\n"
+    "  tg -f '-lambda*exp(u)' -param lambda=1,2,3,3.5             a branch of solutions\n"
+    "  mpirun -n 8 tg -algorithm 2 -N 256                         four billion nodes\n"
+    "\n"
+    "Any number may be a formula, such as 2^-8. Given comma lists for -eps, -N, -tol, -mesh_type or -algorithm,\n"
+    "tg runs every combination.\n"
+    "Exit status: 0 converged, 1 not converged, 2 bad input, 3 too little memory or a file cannot be written.\n\n";
+
+static const char petsc_heading[] =
+    "\nPETSc's solvers: -snes_* is the coarse nonlinear solve, -newton_ksp_* and -newton_pc_* the linear solves\n"
+    "inside it, and -ksp_* and -pc_* the fine linear steps. The tolerances shown are PETSc's; tg sets tighter ones.\n"
+    "Add a type, such as -pc_type gamg, to see its options. -log_view shows where the time goes.\n";
+
+static PetscErrorCode PrintOptions(MPI_Comm comm, TGSolver solver, Request *request)
+{
+  PetscFunctionBegin;
+  /* Set only now, or PETSc's general options would come first. */
+  PetscCall(DatabaseSet("help", ""));
+  PetscCall(TGSolverSetFromOptions(solver));
+  PetscCall(RequestSetFromOptions(comm, request));
+  PetscCall(PetscPrintf(comm, "%s", petsc_heading));
+  PetscCall(ProbePetscSolvers(comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PrintHelp(MPI_Comm comm, const OptionList *given)
+{
+  Request  request = {0};
+  TGSolver solver;
+
+  PetscFunctionBegin;
+  PetscCall(PetscPrintf(comm, "%s", introduction));
+  if (strcmp(OptionListGet(given, "help"), "intro") == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGSolverCreate(comm, &solver));
+  const PetscErrorCode error = PrintOptions(comm, solver, &request);
+  PetscCall(RequestDestroy(&request));
+  PetscCall(TGSolverDestroy(&solver));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PrintVersion(MPI_Comm comm)
+{
+  const char *version;
+  char        petsc_version[256];
+
+  PetscFunctionBegin;
+  PetscCall(TGGetVersion(&version));
+  PetscCall(PetscGetVersion(petsc_version, sizeof petsc_version));
+  PetscCall(
+      PetscPrintf(comm, "tg %s\n%s, with %d-bit indices\n", version, Trim(petsc_version), 8 * (int)sizeof(PetscInt)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

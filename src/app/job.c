@@ -1,0 +1,245 @@
+#include "app/job.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "app/tabulate.h"
+#include "io/atomic_file.h"
+
+/* A run's overhead, in the time of so many nodes. */
+enum { RUN_OVERHEAD = 200000 };
+
+static Status Agree(Job *job, PetscErrorCode error)
+{
+  OptionList in_force = {0};
+
+  if (error) {
+    OptionListMerge(&in_force, &job->given);
+    OptionListMerge(&in_force, &job->database.loaded);
+  }
+  const Status status = FailureAgree(&job->failure, error, &in_force);
+  OptionListDestroy(&in_force);
+  return status;
+}
+
+Status JobAgree(Job *job, PetscErrorCode error)
+{
+  const Status status = Agree(job, error);
+
+  if (status) ConsoleSay(&job->console, "error", "%s", TextString(&job->failure.message));
+  return status;
+}
+
+static Text *EmptyScratch(Job *job)
+{
+  TextTruncate(&job->scratch, 0);
+  return &job->scratch;
+}
+
+static PetscErrorCode ReadStudy(Job *job)
+{
+  Study *study = &job->study;
+
+  PetscFunctionBegin;
+  PetscCall(CheckSpelling(job->comm, &job->given, &job->parameters));
+  PetscCall(DatabaseNoteUsed(&job->database, &job->given));
+  PetscCall(RequestSetFromOptions(job->comm, &job->request));
+  PetscCall(StudyCreate(job->comm, &job->given, &job->parameters, study));
+  for (size_t i = 0; i < study->settings.count; i++) {
+    PetscCall(CheckSpelling(job->comm, &study->settings.items[i].options, &job->parameters));
+  }
+  job->console.style = job->request.progress;
+  JournalCreate(study, &job->request, &job->journal);
+
+  const size_t points = RequestPointCount(&job->request, study);
+  PetscCall(PetscCalloc4(study->run_count, &job->finest_sizes, points, &job->x, points, &job->u, points, &job->du));
+  for (size_t run = 0; run < study->run_count; run++) PetscCall(RunCheck(job, run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckOutput(Job *job)
+{
+  const size_t run_count = job->study.run_count;
+  double       bytes     = 0;
+  Text         path      = {0};
+
+  PetscFunctionBegin;
+  for (size_t run = job->journal.finished; run < run_count; run++) {
+    bytes += SolutionFileBytes(&job->request.output, job->finest_sizes[run] + 1);
+  }
+  RequestOutputPath(&job->request, run_count - 1, run_count, &path);
+  const bool ok = AtomicFileCheck(TextString(&path), bytes, EmptyScratch(job));
+  TextDestroy(&path);
+  PetscCheck(ok, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "-output %s: %s%s", job->request.output_path,
+             TextString(&job->scratch), strstr(TextString(&job->scratch), "GB") ? "; thin it with -output_points" : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rank 0 only. */
+static PetscErrorCode OpenFiles(Job *job)
+{
+  const Request *request = &job->request;
+
+  PetscFunctionBegin;
+  if (request->report_path) {
+    PetscCheck(AtomicFileCheck(request->report_path, 0, EmptyScratch(job)), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN,
+               "-report %s: %s", request->report_path, TextString(&job->scratch));
+  }
+  if (request->resume) {
+    TGCheckInput(JournalResume(&job->journal, EmptyScratch(job)), PETSC_COMM_SELF, "cannot -resume from %s: %s",
+                 request->report_path, TextString(&job->scratch));
+  }
+  if (request->output_path) PetscCall(CheckOutput(job));
+  if (request->resume) {
+    ConsoleSay(&job->console, "note", "%s holds %zu of %zu runs", request->report_path, job->journal.finished,
+               job->study.run_count);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SaveReport(Job *job, bool now)
+{
+  PetscFunctionBegin;
+  PetscCheck(JournalSave(&job->journal, now, EmptyScratch(job)), PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+             "-report %s: %s", job->request.report_path, TextString(&job->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SayOutcome(Job *job, size_t run)
+{
+  const RunRecord *record = &job->journal.report.runs[run];
+
+  StudyDescribeRun(&job->study, run, EmptyScratch(job));
+  for (size_t i = 0; i < record->warning_count; i++) {
+    ConsoleSay(&job->console, "warning", "%s%s", TextString(&job->scratch), record->warnings[i]);
+  }
+  if (!record->converged) ConsoleSay(&job->console, "error", "%s%s", TextString(&job->scratch), record->message);
+}
+
+/* The solution is written before the report, so that a run that -resume skips has its file. */
+static PetscErrorCode FinishRun(Job *job, size_t run, const char *failure)
+{
+  PetscFunctionBegin;
+  if (job->rank == 0) PetscCall(RunRecordResult(job, run, failure));
+  if (!failure) PetscCall(RunWriteSolution(job, run));
+  PetscCall(RunEnd(job, run));
+  if (job->rank != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  JournalFinishRun(&job->journal);
+  SayOutcome(job, run);
+  PetscCall(SaveReport(job, false));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double WorkOf(const Job *job, size_t run) { return RUN_OVERHEAD + (double)job->finest_sizes[run]; }
+
+/* Whether a run that ended in an error is marked as failed, so that the job goes on. */
+static bool IsOnlyMarked(const Job *job, Status status)
+{
+  if (job->study.settings.count || status == STATUS_NOT_CONVERGED) return true;
+  return status == STATUS_NO_ROOM && job->study.run_count > 1;
+}
+
+static Status SolveRuns(Job *job, size_t first)
+{
+  const size_t run_count = job->study.run_count;
+  double       work      = 0;
+  Status       status    = STATUS_OK;
+
+  for (size_t run = first; run < run_count; run++) work += WorkOf(job, run);
+  ConsoleStartJob(&job->console, run_count, work);
+  for (size_t run = first - StudyPosition(&job->study, first, AXIS_PARAM); !status && run < first; run++) {
+    /* What failed before fails again, and is passed over as it was then. */
+    Agree(job, RunRetrace(job, run));
+    status = JobAgree(job, RunEnd(job, run));
+  }
+  for (size_t run = first; !status && run < run_count; run++) {
+    ConsoleStartRun(&job->console, run, WorkOf(job, run));
+    status = Agree(job, RunSolve(job, run));
+
+    const char *failure = status ? TextString(&job->failure.message) : NULL;
+    if (!status || IsOnlyMarked(job, status)) status = JobAgree(job, FinishRun(job, run, failure));
+    else ConsoleSay(&job->console, "error", "%s", failure);
+  }
+  ConsoleClearBar(&job->console);
+  return status;
+}
+
+static void PrintTables(const Job *job)
+{
+  Document document = {0};
+  Text     text     = {0};
+
+  if (job->journal.report.run_count) Tabulate(&job->study, &job->journal.report, &document);
+  DocumentPrintPlain(&document, &text);
+  fputs(TextString(&text), stdout);
+  DocumentDestroy(&document);
+  TextDestroy(&text);
+}
+
+/* Rank 0 only. What was finished is saved and shown even if the job stopped early. */
+static PetscErrorCode Conclude(Job *job, bool stopped_early)
+{
+  PetscFunctionBegin;
+  const PetscErrorCode error = SaveReport(job, true);
+  PrintTables(job);
+  if (stopped_early) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(error);
+  PetscCheck(fflush(stdout) == 0 && !ferror(stdout), PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+             "cannot write to standard output: %s", strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void WarnOfUnusedOptions(Job *job)
+{
+  for (size_t i = 0; i < job->given.count; i++) {
+    const char *name = job->given.items[i].name;
+
+    if (!OptionListGet(&job->database.used, name)) ConsoleSay(&job->console, "warning", "-%s was not used", name);
+  }
+}
+
+static Status RunStudy(Job *job)
+{
+  Status status = JobAgree(job, ReadStudy(job));
+
+  if (!status) status = JobAgree(job, job->rank == 0 ? OpenFiles(job) : PETSC_SUCCESS);
+  if (status) return status;
+
+  int first = (int)job->journal.finished, failed = 0;
+  MPI_Bcast(&first, 1, MPI_INT, 0, job->comm);
+  const Status solving    = SolveRuns(job, (size_t)first);
+  const Status concluding = JobAgree(job, job->rank == 0 ? Conclude(job, solving != STATUS_OK) : PETSC_SUCCESS);
+  if (solving || concluding) return solving ? solving : concluding;
+
+  if ((size_t)first < job->study.run_count) WarnOfUnusedOptions(job);
+  for (size_t run = 0; run < job->journal.finished; run++) {
+    if (job->journal.report.runs[run].converged) continue;
+    if (run < (size_t)first) SayOutcome(job, run);
+    failed = 1;
+  }
+  MPI_Bcast(&failed, 1, MPI_INT, 0, job->comm);
+  return failed ? STATUS_NOT_CONVERGED : STATUS_OK;
+}
+
+static PetscErrorCode JobDestroyParts(Job *job)
+{
+  PetscFunctionBegin;
+  PetscCall(TGSolverDestroy(&job->solver));
+  PetscCall(TGSolutionDestroy(&job->solution));
+  PetscCall(TGSolutionDestroy(&job->start));
+  PetscCall(PetscFree4(job->finest_sizes, job->x, job->u, job->du));
+  PetscCall(StudyDestroy(&job->study));
+  PetscCall(RequestDestroy(&job->request));
+  JournalDestroy(&job->journal);
+  DatabaseDestroy(&job->database);
+  TextDestroy(&job->scratch);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+Status JobRun(Job *job)
+{
+  const Status status  = RunStudy(job);
+  const Status cleanup = JobAgree(job, JobDestroyParts(job));
+
+  return status ? status : cleanup;
+}

@@ -1,0 +1,232 @@
+/* One run of a job, from its options to its record. */
+#include <math.h>
+
+#include "app/job.h"
+#include "app/option_names.h"
+
+static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
+{
+  Job *job = context;
+
+  PetscFunctionBegin;
+  if (job->rank != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  ConsoleShowProgress(&job->console, n, done);
+  /* Runs whose saving was put off must not wait for a long one. A failure shows again at the next save. */
+  Text why = {0};
+  if (job->journal.next_save > 0) JournalSave(&job->journal, false, &why);
+  TextDestroy(&why);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void OnWriteProgress(double done, void *console) { ConsoleShowProgress(console, STAGE_WRITING, done); }
+
+typedef enum { TO_CHECK, TO_SOLVE, TO_RETRACE } Purpose;
+
+static void AdaptOptions(const Job *job, size_t run, Purpose purpose, OptionList *options)
+{
+  static const char *const of_fine_levels[] = {"r", "fine_n", "levels", "storage", "double_mesh"};
+  const Setting           *setting          = StudySetting(&job->study, run);
+
+  /* A setting that this PETSc lacks is no reason to refuse the whole comparison, so it is met when its turn comes. */
+  for (size_t i = 0; purpose == TO_CHECK && setting && i < setting->options.count; i++) {
+    if (!FindKnownOption(setting->options.items[i].name)) OptionListRemove(options, setting->options.items[i].name);
+  }
+  if (purpose == TO_RETRACE && job->finest_sizes[run]) {
+    for (size_t i = 0; i < sizeof of_fine_levels / sizeof *of_fine_levels; i++) {
+      OptionListRemove(options, of_fine_levels[i]);
+    }
+    OptionListSet(options, "algorithm", "direct");
+  }
+}
+
+static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
+{
+  const Study *study   = &job->study;
+  const bool   swept   = study->run_count > StudyStride(study, AXIS_N) * StudyExtent(study, AXIS_TOL);
+  OptionList   options = {0};
+
+  PetscFunctionBegin;
+  StudyRunOptions(study, run, &options);
+  AdaptOptions(job, run, purpose, &options);
+  const PetscErrorCode error = DatabaseLoad(&job->database, &options);
+  OptionListDestroy(&options);
+  PetscCall(error);
+
+  PetscCall(TGSolverCreate(job->comm, &job->solver));
+  if (swept && purpose != TO_RETRACE) PetscCall(TGSolverSetDoubleMesh(job->solver, PETSC_TRUE));
+  PetscCall(TGSolverSetFromOptions(job->solver));
+  PetscCall(TGSolverSetProgress(job->solver, OnSolveProgress, job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlacePoints(Job *job)
+{
+  const TGList *typed = &job->request.point_texts;
+  TGProblem     problem;
+  PetscReal     a, b;
+
+  PetscFunctionBegin;
+  PetscCall(TGSolverGetProblem(job->solver, &problem));
+  PetscCall(TGProblemGetInterval(problem, &a, &b));
+  if (job->study.branch && !typed->count) job->x[0] = a + (b - a) / 2;
+  for (PetscInt i = 0; i < typed->count; i++) {
+    job->x[i] = job->request.points[i];
+    TGCheckInput(a <= job->x[i] && job->x[i] <= b, job->comm,
+                 "-eval %.80s: the point is outside the interval [%.15g, %.15g]%s", typed->items[i], a, b,
+                 MayBeDecimalComma(typed, i - 1) ? "; is the comma before it a decimal comma?" : "");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunCheck(Job *job, size_t run)
+{
+  const OptionList *options = &job->database.loaded;
+
+  PetscFunctionBegin;
+  PetscCall(CreateSolver(job, run, TO_CHECK));
+  PetscCall(TGSolverGetFinestSize(job->solver, &job->finest_sizes[run]));
+  PetscCall(PlacePoints(job));
+  TGCheckInput(!job->request.output.with_error || !OptionListGet(options, "f") || OptionListGet(options, "exact"),
+               job->comm, "-output_error needs the exact solution; give it with -exact");
+  if (run == 0) PetscCall(ProbePetscSolvers(job->comm));
+  PetscCall(TGSolverDestroy(&job->solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(Job *job)
+{
+  PetscFunctionBegin;
+  if (job->start) PetscCall(TGSolverSetStart(job->solver, job->start));
+  PetscCall(TGSolverSolve(job->solver, &job->solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunRetrace(Job *job, size_t run)
+{
+  PetscFunctionBegin;
+  PetscCall(CreateSolver(job, run, TO_RETRACE));
+  PetscCall(Solve(job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunSolve(Job *job, size_t run)
+{
+  const PetscInt   count = (PetscInt)RequestPointCount(&job->request, &job->study);
+  const TGSummary *summary;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count; i++) job->u[i] = job->du[i] = NAN;
+  PetscCall(CreateSolver(job, run, TO_SOLVE));
+  PetscCall(TGSolverSetUp(job->solver));
+  PetscCall(PlacePoints(job));
+  if (job->request.view) PetscCall(TGSolverView(job->solver, NULL));
+  PetscCall(Solve(job));
+  PetscCall(DatabaseNoteUsed(&job->database, &job->given));
+  PetscCall(TGSolutionGetSummary(job->solution, &summary));
+  if (count && summary->node_count) PetscCall(TGSolutionEvaluate(job->solution, count, job->x, job->u, job->du));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A run that an error ended has no summary, so its options must say what it was. */
+static PetscErrorCode RecordFailure(const Job *job, const char *failure, RunRecord *record)
+{
+  const OptionList *options = &job->database.loaded;
+  const char       *eps = OptionListGet(options, "eps"), *size = OptionListGet(options, "N");
+  PetscMPIInt       ranks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(job->comm, &ranks));
+  record->ranks = ranks;
+  ReplaceString(&record->message, failure);
+  ReplaceString(&record->problem, OptionListGet(options, "problem"));
+  ReplaceString(&record->mesh_type, OptionListGet(options, "mesh_type"));
+  ReplaceString(&record->algorithm, OptionListGet(options, "algorithm"));
+  if (eps) PetscCall(TGParseReal(PETSC_COMM_SELF, "-eps", eps, &record->eps));
+  if (size) PetscCall(TGParseIndex(PETSC_COMM_SELF, "-N", size, &record->N));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An option that went unread would make the setting's row a false one. */
+static PetscErrorCode RecordSetting(Job *job, const Setting *setting, RunRecord *record)
+{
+  PetscFunctionBegin;
+  ReplaceString(&record->setting, setting->label);
+  ReplaceString(&record->setting_options, setting->text);
+  for (size_t i = 0; record->converged && i < setting->options.count; i++) {
+    PetscBool used;
+
+    PetscCall(DatabaseIsUsed(setting->options.items[i].name, &used));
+    if (used) continue;
+    TextTruncate(&job->scratch, 0);
+    TextPrint(&job->scratch, "-%s was not used", setting->options.items[i].name);
+    RunAddWarning(record, TextString(&job->scratch));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunRecordResult(Job *job, size_t run, const char *failure)
+{
+  const Study *study  = &job->study;
+  RunRecord   *record = ReportAddRun(&job->journal.report);
+
+  PetscFunctionBegin;
+  record->number = (TGIndex)run + 1;
+  if (failure) PetscCall(RecordFailure(job, failure, record));
+  else {
+    const TGSummary *summary;
+
+    PetscCall(TGSolutionGetSummary(job->solution, &summary));
+    RunSetSummary(record, summary);
+  }
+  if (study->settings.count) PetscCall(RecordSetting(job, StudySetting(study, run), record));
+  if (study->branch) {
+    ReplaceString(&record->param, study->branch);
+    PetscCall(TGParseReal(PETSC_COMM_SELF, "-param", StudyValue(study, run, AXIS_PARAM), &record->param_value));
+  }
+  for (size_t i = 0; i < RequestPointCount(&job->request, study); i++) {
+    *RunAddPoint(record) = (PointRecord){job->x[i], job->u[i], job->du[i]};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunWriteSolution(Job *job, size_t run)
+{
+  SolutionFile     file    = job->request.output;
+  Text             options = {0};
+  const TGSummary *summary;
+
+  PetscFunctionBegin;
+  PetscCall(TGSolutionGetSummary(job->solution, &summary));
+  if (!job->request.output_path || !summary->node_count) PetscFunctionReturn(PETSC_SUCCESS);
+  TextTruncate(&job->scratch, 0);
+  RequestOutputPath(&job->request, run, job->study.run_count, &job->scratch);
+  OptionListPrint(&job->database.loaded, &options);
+  file.path     = TextString(&job->scratch);
+  file.options  = TextString(&options);
+  file.progress = OnWriteProgress;
+  file.context  = &job->console;
+
+  const PetscErrorCode error = SolutionFileWrite(job->comm, &file, job->solution);
+  TextDestroy(&options);
+  PetscCall(error);
+  if (job->rank == 0) ReplaceString(&job->journal.report.runs[run].output, file.path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunEnd(Job *job, size_t run)
+{
+  const bool       goes_on = StudyPosition(&job->study, run + 1, AXIS_PARAM) > 0;
+  const TGSummary *summary = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(TGSolverDestroy(&job->solver));
+  if (job->solution) PetscCall(TGSolutionGetSummary(job->solution, &summary));
+
+  const bool is_next_start = goes_on && summary && summary->reason > 0;
+  if (is_next_start || !goes_on) PetscCall(TGSolutionDestroy(&job->start));
+  if (is_next_start) {
+    job->start    = job->solution;
+    job->solution = NULL;
+  } else PetscCall(TGSolutionDestroy(&job->solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
