@@ -34,18 +34,22 @@ PetscReal TGPointFraction(TGPoint from, TGPoint to, TGPoint point)
   return width > 0 ? PetscClipInterval((Position(point, coordinate) - start) / width, 0, 1) : 0;
 }
 
-TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fraction)
+TGPoint TGCellsRound(const TGCells *cells, TGPoint point, PetscReal spacing)
 {
-  const PetscReal width = TGCellsGap(cells, from, to), length = cells->b - cells->a;
-  const TGPoint   rough =
-      fraction <= 0.5 ? TGPointShift(from, fraction * width) : TGPointShift(to, (fraction - 1) * width);
-  const Coordinate coordinate = ExactCoordinate(cells, rough, rough);
-  const PetscReal  quantum    = ldexp(1, ilogb(width * PetscMin(fraction, 1 - fraction)) - 3);
-  const PetscReal  position   = quantum * round(Position(rough, coordinate) / quantum);
+  const Coordinate coordinate = ExactCoordinate(cells, point, point);
+  const PetscReal  quantum = ldexp(1, ilogb(spacing) - 3), length = cells->b - cells->a;
+  const PetscReal  position = quantum * round(Position(point, coordinate) / quantum);
 
   if (coordinate == BY_X) return TGPointAt(cells->a, cells->b, position);
   if (coordinate == BY_LEFT) return (TGPoint){cells->a + position, position, length - position};
   return (TGPoint){cells->b + position, length + position, -position};
+}
+
+TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fraction)
+{
+  const PetscReal width = TGCellsGap(cells, from, to);
+
+  return TGCellsRound(cells, TGPointBetween(from, to, width, fraction), width * PetscMin(fraction, 1 - fraction));
 }
 
 PetscBool TGCellsAtResolution(const TGCells *cells, TGPoint from, TGPoint to)

@@ -36,15 +36,22 @@ static inline TGPoint TGPointShift(TGPoint from, PetscReal offset)
 /* How far a point is from `from` to `to`, from 0 to 1, by the distance to the nearer end. */
 PetscReal TGPointFraction(TGPoint from, TGPoint to, TGPoint point);
 
-/* The point at `part` of a cell's width, measured from the nearer of its nodes. */
-static inline TGPoint TGCellsPoint(const TGCells *cells, PetscInt cell, PetscReal width, PetscReal part)
+/* The point `part` of the way across a gap of that width, measured from the nearer side. */
+static inline TGPoint TGPointBetween(TGPoint from, TGPoint to, PetscReal width, PetscReal part)
 {
-  return part <= 0.5 ? TGPointShift(cells->nodes[cell], part * width)
-                     : TGPointShift(cells->nodes[cell + 1], (part - 1) * width);
+  return part <= 0.5 ? TGPointShift(from, part * width) : TGPointShift(to, (part - 1) * width);
 }
 
-/* A point near `fraction` of the way from `from` to `to`, with so few digits that dividing a cell rounds nothing. A
+static inline TGPoint TGCellsPoint(const TGCells *cells, PetscInt cell, PetscReal width, PetscReal part)
+{
+  return TGPointBetween(cells->nodes[cell], cells->nodes[cell + 1], width, part);
+}
+
+/* Moves a point by a small part of `spacing`, to where it has so few digits that dividing a cell rounds nothing. A
    rounded node would feed f an error of 1e-16 u', which in an interior layer is far above round-off. */
+TGPoint TGCellsRound(const TGCells *cells, TGPoint point, PetscReal spacing);
+
+/* Such a point, near `fraction` of the way from `from` to `to`. */
 TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fraction);
 
 /* Whether a cell from `from` to `to` is so narrow that the nodes of finer meshes in it would be rounded. */

@@ -59,13 +59,16 @@ PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
   return PETSC_SUCCESS;
 }
 
+static TGPoint PointOf(TGNodes nodes, PetscInt i) { return (TGPoint){nodes.x[i], nodes.left[i], nodes.right[i]}; }
+
 /* Shares of the cells' widths, which hold even where the nodes are too close for doubles to tell apart. */
-static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, const PetscReal index[], PetscReal h[])
+static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
 {
-  const TGCells  *cells = grid->rule.cells;
-  const PetscReal step  = (PetscReal)cells->count / (PetscReal)grid->n;
-  PetscInt        known = -1;
-  PetscReal       width = 0;
+  const PetscReal *index = nodes.index;
+  const TGCells   *cells = grid->rule.cells;
+  const PetscReal  step  = (PetscReal)cells->count / (PetscReal)grid->n;
+  PetscInt         known = -1;
+  PetscReal        width = 0;
 
   for (PetscInt i = 0; i < count; i++) {
     const PetscReal place  = index[i] * step;
@@ -74,6 +77,7 @@ static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, co
 
     if (cell != known) width = TGCellWidth(cells, known = cell);
     if (index[i + shift] == index[i]) h[i] = 0;
+    else if (step > 1) h[i] = TGCellsGap(cells, PointOf(nodes, i), PointOf(nodes, i + shift));
     else if (beyond <= 0 || cell + 1 == cells->count) h[i] = step * width;
     else h[i] = (step - beyond) * width + beyond * TGCellWidth(cells, cell + 1);
   }
@@ -81,7 +85,7 @@ static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, co
 
 void TGGridWidths(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
 {
-  if (grid->rule.cells) WidthsInCells(grid, TGPadded(count), shift, nodes.index, h);
+  if (grid->rule.cells) WidthsInCells(grid, count, shift, nodes, h);
   else TG_SELECT_KERNELS(TGGridKernels, grid->rule.kernel)->widths(count, shift, nodes, h);
 }
 

@@ -114,8 +114,8 @@ static PetscErrorCode CheckPositive(TGMesh mesh, const char option[], PetscReal 
 {
   PetscFunctionBegin;
   TGCheckPointer(mesh);
-  TGCheckInput(value > 0 && isfinite(value), PetscObjectComm((PetscObject)mesh), "%s %g: must be positive and finite",
-               option, value);
+  TGCheckInput(value > 0 && isfinite(value), PetscObjectComm((PetscObject)mesh),
+               "%s %.15g: must be positive and finite", option, value);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,8 +123,8 @@ PetscErrorCode TGMeshSetGrading(TGMesh mesh, PetscReal a, PetscReal q)
 {
   PetscFunctionBegin;
   PetscCall(CheckPositive(mesh, "-mesh_a", a));
-  TGCheckInput(q > 0 && q < 0.5, PetscObjectComm((PetscObject)mesh), "-mesh_q %g: must lie strictly between 0 and 0.5",
-               q);
+  TGCheckInput(q > 0 && q < 0.5, PetscObjectComm((PetscObject)mesh),
+               "-mesh_q %.15g: must lie strictly between 0 and 0.5", q);
   mesh->a = a;
   mesh->q = q;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -199,7 +199,7 @@ PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscReal widt
   rule->curve    = found->curves[rule->kernel];
   rule->generate = found->generate;
   TGCheckInput(rule->shape.width * PetscMin(mesh->a, mesh->sigma) > 1e-200, PetscObjectComm((PetscObject)mesh),
-               "-eps, -c0, -mesh_a and -mesh_sigma give a layer of width %g, too thin for double precision",
+               "-eps, -c0, -mesh_a and -mesh_sigma give a layer of width %.15g, too thin for double precision",
                width * PetscMin(mesh->a, mesh->sigma));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,7 +219,7 @@ PetscErrorCode TGMeshCheckGenerator(TGMesh mesh, const TGGrid *grid)
   bool valid = L[0] == 0 && fabs(L[SAMPLES - 1] - extent) <= 1e-14;
   for (int i = 1; i < SAMPLES; i++) valid = valid && L[i] > L[i - 1];
   TGCheckInput(valid, PetscObjectComm((PetscObject)mesh),
-               "-mesh_type %s: its generating function must rise strictly from L(0) = 0 to L(%g) = %g", mesh->type,
-               extent, extent);
+               "-mesh_type %s: its generating function must rise strictly from L(0) = 0 to L(%.15g) = %.15g",
+               mesh->type, extent, extent);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -38,6 +38,11 @@ static inline TGNodes TGBlockNodes(TGBlock *block)
   return (TGNodes){block->index, block->x, block->left, block->right};
 }
 
+static inline TGPoint TGBlockPoint(const TGBlock *block, PetscInt p)
+{
+  return (TGPoint){block->x[p], block->left[p], block->right[p]};
+}
+
 static inline PetscInt TGBlockNodeCount(const TGBlock *block) { return block->count + 2 * block->shift; }
 
 /* Where a node's row is, or -1 if the block has none for it. */

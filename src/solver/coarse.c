@@ -91,7 +91,7 @@ static PetscErrorCode TryOtherStarts(TGNewton *newton, TGLevelRecord *level, Pet
 
   PetscFunctionBegin;
   for (int i = lifted ? 1 : 0; i < (lifted ? 3 : 1) && TGFailed(newton->run); i++) {
-    PetscCall(AttemptFrom(newton, (TGStart){NULL, lifts[i], lifted}, level));
+    PetscCall(AttemptFrom(newton, (TGStart){NULL, lifts[i], lifted, PETSC_TRUE}, level));
     if (lifted && !TGFailed(newton->run))
       TGWarn(newton->run->record,
              "Newton's method failed from its usual start, so tg started from that plus %g; if the problem has several "
@@ -144,10 +144,10 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
   PetscCall(TGNewtonSetUp(newton, run, &field->grid));
   if (!field->grid.rule.cells) PetscCall(TGSetCoordinates(newton->dm, run->scheme, &field->grid));
   PetscCall(AttemptFrom(newton, start, level));
-  if (TGFailed(run) && newton->can_recover) PetscCall(Recover(newton, start, level));
+  if (TGFailed(run) && newton->can_recover && !start.only) PetscCall(Recover(newton, start, level));
   else if (run->record->summary.reason == TG_DIVERGED_NEWTON)
-    TGFail(run->record, TG_DIVERGED_NEWTON, "%s; try the default -snes_ and -newton_ options, or a -guess",
-           run->record->message);
+    TGFail(run->record, TG_DIVERGED_NEWTON, "%s; try %sa -guess", run->record->message,
+           newton->is_default ? "" : "the default -snes_ and -newton_ options, or ");
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(VecGetArrayRead(newton->y, &y));

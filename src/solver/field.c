@@ -99,7 +99,7 @@ void TGFieldAddBase(const TGField *field, PetscInt count, const TGIndex nodes[],
     TGInterpolate(&field->base, field->scheme);
     for (PetscInt p = 0; p < block->count; p++) {
       u[first + p] += block->y[p];
-      if (points) points[first + p] = (TGPoint){block->x[p], block->left[p], block->right[p]};
+      if (points) points[first + p] = TGBlockPoint(block, p);
     }
   }
 }

@@ -8,13 +8,18 @@
    the nodes of the level before. */
 enum { DOUBLE_MESH_SAMPLES = 131071 };
 
-void TGMeasureBlock(TGScheme *scheme, const PetscReal u[], TGMaximum *error)
+void TGBlockErrors(TGScheme *scheme, const PetscReal u[], PetscReal errors[])
 {
-  TG_ALIGNED PetscReal exact[TG_BLOCK_CAPACITY];
+  TGSchemeProfile(scheme, scheme->equation->exact, errors);
+  scheme->kernels->add(scheme->block.count, u, -1, errors, errors);
+}
 
-  TGSchemeProfile(scheme, scheme->equation->exact, exact);
-  scheme->kernels->add(scheme->block.count, u, -1, exact, exact);
-  scheme->kernels->maximum(scheme->block.count, exact, error);
+static void MeasureBlock(TGScheme *scheme, const PetscReal u[], TGMaximum *error)
+{
+  TG_ALIGNED PetscReal errors[TG_BLOCK_CAPACITY];
+
+  TGBlockErrors(scheme, u, errors);
+  scheme->kernels->maximum(scheme->block.count, errors, error);
 }
 
 PetscErrorCode TGFinishMeasure(const TGRun *run, TGMaximum local, PetscReal *error)
@@ -68,12 +73,12 @@ static void MeasureAtCoarseNodes(const TGGrid *coarse, const TGField *field, Bra
     TGFieldAddBase(field, 2 * count, brackets.nodes + 2 * first, values, around);
     TGSchemePlace(field->scheme, coarse, first, count);
     for (PetscInt p = 0; p < count; p++) {
-      const TGPoint   point = {block->x[p + 1], block->left[p + 1], block->right[p + 1]};
+      const TGPoint   point = TGBlockPoint(block, p + 1);
       const PetscReal part  = TGPointFraction(around[2 * p], around[2 * p + 1], point);
 
       u[p] = (1 - part) * values[2 * p] + part * values[2 * p + 1];
     }
-    TGMeasureBlock(field->scheme, u, error);
+    MeasureBlock(field->scheme, u, error);
   }
 }
 
@@ -83,7 +88,7 @@ static void MeasureStored(const TGField *field, Brackets brackets, TGMaximum *er
 
   for (TGIndex first = field->owned.first; first < field->owned.end; first += TG_TILE_SIZE) {
     TGFieldLoadBlock(field, first, u);
-    TGMeasureBlock(field->scheme, u, error);
+    MeasureBlock(field->scheme, u, error);
   }
   for (PetscInt i = 0; i < brackets.count; i++) {
     if (TGFieldOwns(field, brackets.nodes[i])) brackets.corrections[i] = *TGFieldCorrections(field, brackets.nodes[i]);

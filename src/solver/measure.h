@@ -1,4 +1,4 @@
-/* A level's error. This is the only part of a solve on fixed meshes that sees an exact solution. */
+/* A level's error. It is measured once the level is solved, and nothing depends on it. */
 #ifndef TG_SOLVER_MEASURE_H
 #define TG_SOLVER_MEASURE_H
 
@@ -8,8 +8,8 @@
 /* Collective. Sets the level's layer_percent and, given an exact solution, its errors. */
 PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGField *field, TGLevelRecord *level);
 
-/* Not collective. Takes the errors of `u`, at the rows of the scheme's block, into the maximum. */
-void TGMeasureBlock(TGScheme *scheme, const PetscReal u[], TGMaximum *error);
+/* Not collective. Gives u less the exact solution, at the rows of the scheme's block. Both arrays are padded. */
+void TGBlockErrors(TGScheme *scheme, const PetscReal u[], PetscReal errors[]);
 
 /* Collective. The maximum over the ranks, with a warning if the exact solution was not finite somewhere. */
 PetscErrorCode TGFinishMeasure(const TGRun *run, TGMaximum local, PetscReal *error);

@@ -29,19 +29,6 @@ TGGrid TGGridOnCells(const TGCells *cells, PetscInt per_cell, TGKernel kernel)
   return TGGridMake(&rule, (TGIndex)cells->count * per_cell);
 }
 
-void TGLagrangeWeights(int degree, PetscReal place, PetscReal weights[])
-{
-  for (int j = 0; j <= degree; j++) {
-    PetscReal numerator = 1, denominator = 1;
-
-    for (int k = 0; k <= degree; k++) {
-      numerator *= k == j ? 1 : place - k;
-      denominator *= k == j ? 1 : j - k;
-    }
-    weights[j] = numerator / denominator;
-  }
-}
-
 /* `place` counts intervals from the start of the cell. The polynomial is as near to centred on it as the cell allows.
  */
 static void EvaluateInCell(const TGPiecewise *piecewise, PetscInt cell, PetscReal place, PetscReal *u, PetscReal *du)

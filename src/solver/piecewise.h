@@ -31,7 +31,4 @@ static inline TGGrid TGPiecewiseGrid(const TGPiecewise *piecewise, TGKernel kern
 void TGPiecewiseEvaluate(const TGPiecewise *piecewise, TGPoint point, PetscReal *u, PetscReal *du);
 void TGPiecewiseGetNode(const TGPiecewise *piecewise, PetscInt node, PetscReal *x, PetscReal *u, PetscReal *du);
 
-/* The weights that give, at `place`, the polynomial through values at 0, 1, ..., degree. */
-void TGLagrangeWeights(int degree, PetscReal place, PetscReal weights[]);
-
 #endif

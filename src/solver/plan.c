@@ -42,9 +42,9 @@ static PetscErrorCode PlanAlgorithm1(TGSolver solver, MPI_Comm comm, TGPlan *pla
   const PetscReal power = pow(N, r), whole = round(power);
   const bool      suits = fabs(power - whole) <= 1e-14 * power && fmod(whole, (PetscReal)multiple) == 0;
   const PetscReal n     = suits ? whole : 4 * round(power / 4);
-  TGCheckInput(n <= (PetscReal)TG_MAX_INTERVALS, comm, "-N %.0f with -r %g gives n = %.3g, past the limit of 2^40", N,
-               r, n);
-  TGCheckInput(n > N, comm, "-r %g gives n = %.0f, which is no finer than -N %.0f", r, n, N);
+  TGCheckInput(n <= (PetscReal)TG_MAX_INTERVALS, comm, "-N %.0f with -r %.15g gives n = %.3g, past the limit of 2^40",
+               N, r, n);
+  TGCheckInput(n > N, comm, "-r %.15g gives n = %.0f, which is no finer than -N %.0f", r, n, N);
   plan->sizes[1] = (TGIndex)n;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,8 +108,8 @@ static PetscErrorCode PlanMesh(TGSolver solver, MPI_Comm comm, TGPlan *plan)
 
   PetscFunctionBegin;
   TGCheckInput(!start->nodes || (start->a == equation->a && start->b == equation->b), comm,
-               "-interval %g,%g: the solution to start from is on another interval, %g,%g", equation->a, equation->b,
-               start->a, start->b);
+               "-interval %.15g,%.15g: the solution to start from is on another interval, %.15g,%.15g", equation->a,
+               equation->b, start->a, start->b);
   plan->rule = (TGMeshRule){.a      = equation->a,
                             .b      = equation->b,
                             .layers = mesh->layers_chosen ? mesh->layers : equation->layers,

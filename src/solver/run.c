@@ -14,9 +14,8 @@ void TGRecordStart(TGRecord *record)
   record->message[0] = '\0';
 }
 
-TGLevelRecord *TGRecordAddLevel(TGRecord *record, TGIndex n)
+void TGLevelStart(TGLevelRecord *level, TGIndex n)
 {
-  TGLevelRecord *level = &record->levels[record->summary.level_count++];
 
   *level = (TGLevelRecord){.summary = {.n                  = n,
                                        .error              = NAN,
@@ -24,6 +23,13 @@ TGLevelRecord *TGRecordAddLevel(TGRecord *record, TGIndex n)
                                        .error_estimate     = NAN,
                                        .solver_error       = NAN,
                                        .layer_percent      = NAN}};
+}
+
+TGLevelRecord *TGRecordAddLevel(TGRecord *record, TGIndex n)
+{
+  TGLevelRecord *level = &record->levels[record->summary.level_count++];
+
+  TGLevelStart(level, n);
   return level;
 }
 

@@ -32,6 +32,7 @@ typedef struct {
 } TGRun;
 
 void           TGRecordStart(TGRecord *record);
+void           TGLevelStart(TGLevelRecord *level, TGIndex n);
 TGLevelRecord *TGRecordAddLevel(TGRecord *record, TGIndex n);
 void           TGLevelSetReason(TGLevelRecord *level, const char reason[]);
 

@@ -94,7 +94,8 @@ PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const Pet
   TGCheckPointer(x || count == 0);
   const PetscReal a = solution->plan.rule.a, b = solution->plan.rule.b;
   for (PetscInt i = 0; i < count; i++)
-    TGCheckInput(x[i] >= a && x[i] <= b, Comm(solution), "The point %.17g is outside the interval %g,%g", x[i], a, b);
+    TGCheckInput(x[i] >= a && x[i] <= b, Comm(solution), "The point %.17g is outside the interval %.15g,%.15g", x[i], a,
+                 b);
   if (solution->field) PetscCall(TGFieldEvaluate(solution->field, count, x, u, du));
   for (PetscInt i = 0; i < count && !solution->field; i++)
     TGPiecewiseEvaluate(&solution->piecewise, TGPointAt(a, b, x[i]), u ? u + i : NULL, du ? du + i : NULL);

@@ -1,5 +1,6 @@
 /* The solver's calls that need a plan. */
 #include "problem/problem.h"
+#include "solver/adapt/tolerance.h"
 #include "solver/ladder.h"
 #include "solver/solution.h"
 
@@ -29,10 +30,11 @@ static PetscErrorCode ViewPlan(TGSolver solver, const TGPlan *plan, PetscViewer 
 
   PetscFunctionBegin;
   PetscCall(TGProblemView(solver->problem, viewer));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "mesh: %s, layers %s, c0 %g, a %g, q %g, sigma %g\n", plan->mesh_type,
-                                   TGLayersNames[plan->rule.layers], plan->c0, mesh->a, mesh->q, mesh->sigma));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "mesh: %s, layers %s, c0 %.15g, a %.15g, q %.15g, sigma %.15g\n",
+                                   plan->mesh_type, TGLayersNames[plan->rule.layers], plan->c0, mesh->a, mesh->q,
+                                   mesh->sigma));
   PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", TGKernelNames[plan->rule.kernel]));
-  if (plan->tol > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance: %g\n", plan->tol));
+  if (plan->tol > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance: %.15g\n", plan->tol));
   for (PetscInt level = 0; plan->tol == 0 && level < plan->level_count; level++)
     PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT ": n = %" PetscInt64_FMT ", %s, %s\n", level,
                                      plan->sizes[level], level ? "one linear step" : "Newton's method",
@@ -56,6 +58,21 @@ PetscErrorCode TGSolverView(TGSolver solver, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SolveOnAdaptiveMesh(const TGRun *run, TGStart start, TGSolution solution)
+{
+  TGPolyline adapted = {0};
+
+  PetscFunctionBegin;
+  PetscErrorCode error      = TGAdaptMesh(run, &solution->plan, start, &solution->cells, &adapted);
+  solution->plan.rule.cells = &solution->cells;
+  run->record->summary.N    = solution->plan.sizes[0];
+  if (!error && !TGFailed(run))
+    error = TGLadderSolve(run, &solution->plan, TGUsualStart(&adapted), &solution->field, &solution->sketch);
+  PetscCall(TGPolylineDestroy(&adapted));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Solve(TGSolver solver, TGSolution solution)
 {
   const double began = MPI_Wtime();
@@ -71,7 +88,10 @@ static PetscErrorCode Solve(TGSolver solver, TGSolution solution)
                      solver->progress_context};
   TGPlanWarn(solver, plan, run.record);
   run.record->summary.N = plan->sizes[0];
-  PetscCall(TGLadderSolve(&run, plan, TGUsualStart(&solver->start), &solution->field, &solution->sketch));
+  const TGStart start   = TGUsualStart(&solver->start);
+  if (plan->tol > 0) PetscCall(TGSolveToTolerance(&run, plan, start, &solution->piecewise, &solution->sketch));
+  else if (plan->adaptive) PetscCall(SolveOnAdaptiveMesh(&run, start, solution));
+  else PetscCall(TGLadderSolve(&run, plan, start, &solution->field, &solution->sketch));
   PetscCall(TGSchemeCheck(run.comm, run.scheme));
   run.record->summary.seconds = MPI_Wtime() - began;
   PetscCall(TGSolutionFinish(solution, plan->tol > 0 ? "tol" : TGAlgorithmNames[solver->algorithm]));

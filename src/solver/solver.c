@@ -107,7 +107,7 @@ PetscErrorCode TGSolverSetExponent(TGSolver solver, PetscReal r)
 {
   PetscFunctionBegin;
   TGCheckPointer(solver);
-  TGCheckInput((r > 1 && isfinite(r)) || r == TG_EXPONENT_AUTO, Comm(solver), "-r %g: must be above 1, or auto", r);
+  TGCheckInput((r > 1 && isfinite(r)) || r == TG_EXPONENT_AUTO, Comm(solver), "-r %.15g: must be above 1, or auto", r);
   solver->r      = r;
   solver->fine_n = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -145,7 +145,7 @@ PetscErrorCode TGSolverSetTolerance(TGSolver solver, PetscReal tol)
 {
   PetscFunctionBegin;
   TGCheckPointer(solver);
-  TGCheckInput(tol > 0 && tol < 1, Comm(solver), "-tol %g: must lie strictly between 0 and 1", tol);
+  TGCheckInput(tol > 0 && tol < 1, Comm(solver), "-tol %.15g: must lie strictly between 0 and 1", tol);
   solver->tol = tol;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

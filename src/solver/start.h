@@ -21,11 +21,12 @@ typedef struct {
   const TGPolyline *polyline;
   PetscReal         lift;    /* added to that line */
   PetscBool         reduced; /* each node of that line moves to a stable root of f, where one is found */
+  PetscBool         only;    /* a failure from this start is final */
 } TGStart;
 
 static inline TGStart TGUsualStart(const TGPolyline *polyline)
 {
-  return (TGStart){polyline && polyline->values ? polyline : NULL, 0, PETSC_TRUE};
+  return (TGStart){polyline && polyline->values ? polyline : NULL, 0, PETSC_TRUE, PETSC_FALSE};
 }
 
 /* Gives the start at the rows of the scheme's block, without regard to the end conditions. `u` is padded. */

@@ -1,0 +1,27 @@
+/* Richardson extrapolation over a tower's floors, and the estimate of its error.
+
+   The answer is extrapolated from the top three floors to the nodes of the lowest of them, and interpolated between
+   those. What is estimated is the error of the same construction one floor lower, so in smooth cases the answer is
+   some hundred times better than its estimate. */
+#ifndef TG_SOLVER_ADAPT_ESTIMATE_H
+#define TG_SOLVER_ADAPT_ESTIMATE_H
+
+#include "solver/adapt/tower.h"
+
+enum { TG_ANSWER_FLOOR = TG_FLOORS - 3 };
+
+/* Sizes are absolute. */
+typedef struct {
+  PetscReal *answer;    /* at the nodes of TG_ANSWER_FLOOR */
+  PetscReal *by_cell;   /* discretisation and interpolation */
+  PetscInt   worst;     /* cell */
+  PetscReal  round_off; /* with what the linear steps left */
+  PetscReal  total;
+  /* The sensitivity grows from floor to floor, so the mesh, and not the equation, is what holds the solution. */
+  PetscBool singular;
+} TGEstimate;
+
+PetscErrorCode TGEstimateCreate(TGScheme *scheme, const TGTower *tower, TGEstimate *estimate);
+PetscErrorCode TGEstimateDestroy(TGEstimate *estimate);
+
+#endif
