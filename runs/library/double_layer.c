@@ -67,7 +67,7 @@ static PetscErrorCode Check(MPI_Comm comm, PetscReal wall, TGSolution solution)
     const PetscReal error = fabs(u[i] - Exact(wall, x[i]));
     PetscCheck(error < 1e-6, comm, PETSC_ERR_CONV_FAILED, "the error at x = %g is %g", x[i], error);
   }
-  PetscCall(PetscPrintf(comm, "wall %g: u(eps) = %.9f, exact %.9f, from %" PetscInt64_FMT " nodes\n", wall, u[1],
+  PetscCall(PetscPrintf(comm, "wall %.0f: u(eps) = %.9f, exact %.9f, from %" PetscInt64_FMT " nodes\n", wall, u[1],
                         Exact(wall, eps), summary->node_count));
   PetscFunctionReturn(0);
 }
