@@ -12,7 +12,7 @@ static const char introduction[] =
     "\n"
     "Examples:\n"
     "  tg -mesh_type shishkin -N 256                              the paper's first example\n"
-    "  tg -f 'u^3-1' -eps 1e-6 -tol 1e-10 -eval 1e-6,0.5          your own equation, to a tolerance\n"
+    "  tg -f 'u^3+u-2' -eps 1e-6 -tol 1e-10 -eval 1e-6,0.5        your own equation, to a tolerance\n"
     "  tg -f '100*u^2' -geometry sphere -right u=1 -output u.csv  a catalyst pellet, written to a file\n"
     "  tg -eps 1e-2,1e-4,1e-8 -N 16,32,64 -report table.tex       errors and orders\n"
     "  tg -f '-lambda*exp(u)' -param lambda=1,2,3,3.5             a branch of solutions\n"

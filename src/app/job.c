@@ -160,7 +160,7 @@ static Status SolveRuns(Job *job, size_t first)
     if (!status || IsOnlyMarked(job, status)) status = JobAgree(job, FinishRun(job, run, failure));
     else ConsoleSay(&job->console, "error", "%s", failure);
   }
-  ConsoleClearBar(&job->console);
+  ConsoleEndJob(&job->console);
   return status;
 }
 

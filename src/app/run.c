@@ -1,5 +1,6 @@
 /* One run of a job, from its options to its record. */
 #include <math.h>
+#include <string.h>
 
 #include "app/job.h"
 #include "app/option_names.h"
@@ -10,7 +11,7 @@ static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
 
   PetscFunctionBegin;
   if (job->rank != 0) PetscFunctionReturn(PETSC_SUCCESS);
-  ConsoleShowProgress(&job->console, n, done);
+  ConsoleSetProgress(&job->console, n, done);
   /* Runs whose saving was put off must not wait for a long one. A failure shows again at the next save. */
   Text why = {0};
   if (job->journal.next_save > 0) JournalSave(&job->journal, false, &why);
@@ -18,7 +19,7 @@ static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void OnWriteProgress(double done, void *console) { ConsoleShowProgress(console, STAGE_WRITING, done); }
+static void OnWriteProgress(double done, void *console) { ConsoleSetProgress(console, STAGE_WRITING, done); }
 
 typedef enum { TO_CHECK, TO_SOLVE, TO_RETRACE } Purpose;
 
@@ -164,6 +165,20 @@ static PetscErrorCode RecordSetting(Job *job, const Setting *setting, RunRecord 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The library reads these two to check them, so they would pass for used. */
+static void WarnOfIdleTypes(Job *job, RunRecord *record)
+{
+  static const char *const types[] = {"ksp_type", "pc_type"};
+
+  for (size_t i = 0; strcmp(record->algorithm, "direct") == 0 && i < sizeof types / sizeof *types; i++) {
+    if (!OptionListGet(&job->database.loaded, types[i])) continue;
+    TextTruncate(&job->scratch, 0);
+    TextPrint(&job->scratch, "-%s has no effect with -algorithm direct, which has no fine step; use -newton_%s",
+              types[i], types[i]);
+    RunAddWarning(record, TextString(&job->scratch));
+  }
+}
+
 PetscErrorCode RunRecordResult(Job *job, size_t run, const char *failure)
 {
   const Study *study  = &job->study;
@@ -177,6 +192,7 @@ PetscErrorCode RunRecordResult(Job *job, size_t run, const char *failure)
 
     PetscCall(TGSolutionGetSummary(job->solution, &summary));
     RunSetSummary(record, summary);
+    WarnOfIdleTypes(job, record);
   }
   if (study->settings.count) PetscCall(RecordSetting(job, StudySetting(study, run), record));
   if (study->branch) {

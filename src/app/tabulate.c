@@ -204,7 +204,7 @@ void Tabulate(const Study *study, const Report *report, Document *document)
     if (study->run_count > 1 || study->settings.count) TabulateRuns(study, report, DocumentAddTable(document));
     else {
       TabulateLevels(study, first, DocumentAddTable(document));
-      if (HasTolerance(first)) TabulateAccuracy(first, DocumentAddTable(document));
+      if (HasTolerance(first) && isfinite(first->error_estimate)) TabulateAccuracy(first, DocumentAddTable(document));
     }
     for (size_t i = 0; i < document->table_count; i++) TableDropEmptyColumns(&document->tables[i]);
   }
