@@ -51,10 +51,10 @@ class Case(unittest.TestCase):
         self.assertNotIn("PETSC ERROR", result.stdout + result.stderr)
         return result
 
-    def start(self, arguments, ranks=1, **keywords):
+    def start(self, arguments, ranks=1, env=None, **keywords):
         """Starts tg without waiting for it."""
         streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **keywords}
-        process = subprocess.Popen(command(arguments, ranks), cwd=self.folder, env=self.environment(),
+        process = subprocess.Popen(command(arguments, ranks), cwd=self.folder, env=self.environment(env),
                                    encoding="utf-8", **streams)
         self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.terminate)

@@ -1,0 +1,151 @@
+"""Options as people type and save them, and the refusal of bad ones."""
+import unittest
+
+from harness import ROOT, Case
+
+PLAIN = '# Bratu, d\xe9j\xe0 vu\n\n-f "-Da * exp(u)"  # quoted\n-param Da=2\n-left \'u = 0\'\n-N 16\n-eval 0.25,0.5\n'
+YAML = "# Bratu, d\xe9j\xe0 vu\n\nf: -Da * exp(u)\nparam: {Da: 2}\nleft: u = 0\nN: 16\neval: [0.25, 0.5]\n"
+BRATU = {"f": "-Da * exp(u)", "param": "Da=2", "left": "u = 0", "N": "16", "eval": "0.25,0.5"}
+
+
+def saved_forms(text):
+    yield "utf-8", text.encode()
+    yield "mark, crlf", text.replace("\n", "\r\n").encode("utf-8-sig")
+    yield "utf-16", text.encode("utf-16")
+    yield "utf-16 without a mark", text.encode("utf-16-be")
+    yield "latin-1, no last newline", text.rstrip().encode("latin-1")
+
+
+class Sources(Case):
+    def test_files_give_the_same_however_they_were_saved(self):
+        expected = self.solve([word for name, value in BRATU.items() for word in ("-" + name, value)])["eval"]
+        self.assertAlmostEqual(expected[1]["u"], 0.32895242134111357, delta=1e-4)
+        for name, text in (("case.txt", PLAIN), ("case.yaml", YAML)):
+            for form, content in saved_forms(text):
+                with self.subTest(name=name, form=form):
+                    self.write(name, content)
+                    report = self.report(["-options_file", name])
+                    self.assertEqual(report["options"], BRATU)
+                    self.assertEqual(report["runs"][0]["eval"], expected)
+
+    def test_values_that_start_with_a_minus(self):
+        report = self.report("-f -u+x \u2212interval \u22121,1 -right -eps -eval -0.5,1 -N 8")
+        self.assertEqual([point["x"] for point in report["runs"][0]["eval"]], [-0.5, 1])
+        self.assertEqual(report["runs"][0]["eval"][1]["u"], -1)
+        self.assertEqual(report["options"]["f"], "-u+x")
+
+    def test_later_sources_override_earlier_ones(self):
+        self.write(".petscrc", "-N 4 -eps 0.5 -mesh_a 3 -mesh_q 0.3 -c0 2")
+        self.write("outer", "-mesh_a 1 -options_file inner -N 12")
+        self.write("inner", "mesh: {a: 4, type: Vulanovic}\nN: 20\n")
+        options = self.report("-options_file outer -n 16", env={"PETSC_OPTIONS": "-eps '2^-4' -mesh_a 5",
+                                                                "PETSC_OPTIONS_YAML": "c0: 1"})["options"]
+        self.assertEqual(options, {"N": "16", "eps": "2^-4", "mesh_a": "4", "mesh_q": "0.3", "c0": "1",
+                                   "mesh_type": "Vulanovic"})
+
+    def test_parameters_add_up_and_keep_their_case(self):
+        self.write("case.yml", "f: u\nleft: a\nright: A\nparam:\n  a: 1\n  A: 2\n")
+        run = self.solve("-options_file case.yml -param a=3 -N 8 -eval 0,1")
+        self.assertEqual([point["u"] for point in run["eval"]], [3, 2])
+
+    def test_yaml_aliases_and_pushed_prefixes(self):
+        self.write("case", "$$kept: &graded {type: vulanovic, a: 1}\nmesh: {a: 3, <<: *graded}\n")
+        options = self.report("-options_file_yaml case -prefix_push mesh_ -q 0.3 -prefix_pop -N 8")["options"]
+        self.assertEqual(options, {"mesh_type": "vulanovic", "mesh_a": "3", "mesh_q": "0.3", "N": "8"})
+
+    def test_bad_files(self):
+        laughs = "".join(f"$${i + 1}: &a{i + 1} [{', '.join([f'{{$: *a{i}}}'] * 9)}]\n" for i in range(12))
+        for content, phrase in (("-N 8\n-f u - 1\n", 'line 2: stray word "-"'),
+                                ('-f "u', "quote"),
+                                ("-options_file bad", "name itself"),
+                                ("#" * (2**20 + 1), "1 MiB"),
+                                (bytes(range(256)), "not text"),
+                                ("format_version: 2\n", "later tg"),
+                                ("N: [8\n", "not YAML"),
+                                ("mesh:\n\ta: 1\n", "not tabs"),
+                                ("mesh: &m {x: *m}\n", "too deeply"),
+                                ("$$0: &a0 {N: 8}\n" + laughs + "$: *a12\n", "too many")):
+            with self.subTest(phrase=phrase):
+                self.write("bad", content)
+                self.refused("-options_file bad", "options file bad", phrase)
+        self.refused("-options_file absent.yaml", "absent.yaml", "No such file", ranks=3)
+
+
+class Refusals(Case):
+    def test_each_message_names_the_fault(self):
+        for arguments, *phrases in (("-f u - 1", "stray", "quotes"),
+                                    ("-f u -x", "-x", "quotes"),
+                                    ("-f -N 8", "-f needs a value"),
+                                    ("-mesh_typ shishkin", "-mesh_type"),
+                                    ("-epsilon 0.1", "-eps?"),
+                                    ("-sigma 3", "-mesh_sigma?"),
+                                    ("-N64", "-N?"),
+                                    ("--eps 1", "write -eps"),
+                                    ("-eps=1", "write -eps 1"),
+                                    ("-f a*u -param a=1 -a 2", "-param a=2"),
+                                    ("-eps 0,01", "decimal comma", "0.01"),
+                                    ("-eps 0,5", "decimal comma"),
+                                    ("-eps 1e-2,nan", "-eps", "nan"),
+                                    ("-N 16,,32", "-N"),
+                                    ("-eval 0.5,1.5", "-eval 1.5", "[0, 1]"),
+                                    ("-param 3", "name=value"),
+                                    ("-f a*b*u -param a=1,2,b=3,4", "one parameter"),
+                                    ("-progress loud", "-progress", "lines"),
+                                    ("-report table.xls", ".tex"),
+                                    ("-resume", "-report"),
+                                    ("-output u.dat", ".h5"),
+                                    ("-output u.csv -output_points 1", "at least 2"),
+                                    ("-f u -output u.csv -output_error", "-exact"),
+                                    ("-snes_max_it abc", "-snes_max_it", "abc"),
+                                    ("-ksp_type gmres -ksp_rtol nan", "-ksp_rtol"),
+                                    ("-pc_type magic", "-pc_type", "magic"),
+                                    ("-malloc_debug maybe", "-malloc_debug")):
+            with self.subTest(arguments):
+                result = self.refused(arguments, *phrases)
+                self.assertLessEqual(len(result.stderr.splitlines()), 3)  # a formula is shown with a caret
+        self.assertEqual(self.files(), [])
+
+    def test_one_message_from_many_ranks(self):
+        for arguments in ("-eps 0", "-snes_max_it abc", "-mesh_typ uniform"):
+            self.refused(arguments, arguments.split()[0], ranks=3)
+
+    def test_unused_options_get_a_warning_and_petscs_own_do_not(self):
+        result = self.tg("-N 8 -colour blue -snes_typ ngmres -eps_nev 2 -snes_max_it 30 -fp_trap 0 -options_left 0"
+                         " -viewer_binary_skip_info", ranks=2)
+        self.assertEqual(result.stderr.splitlines(),
+                         [f"tg: warning: -{name} was not used"
+                          for name in ("colour", "snes_typ", "eps_nev", "viewer_binary_skip_info")])
+
+    def test_a_solver_for_a_step_that_is_not_taken_gets_a_warning(self):
+        self.assertIn("use -newton_pc_type", self.tg("-algorithm direct -pc_type lu").stderr)
+
+
+class Startup(Case):
+    def test_help_has_the_equation_then_tg_then_petsc(self):
+        text = self.tg("-help -eps 1,2").stdout
+        places = [text.index(part) for part in ("f(x,u) = 0", "Examples", "  -mesh_sigma", "  -resume", "  -snes_type")]
+        self.assertEqual(places, sorted(places))
+
+    def test_every_option_in_the_help_is_in_the_manual_and_is_spell_checked(self):
+        text = self.tg("-h").stdout.partition("PETSc's solvers")[0]
+        names = [line.split()[0] for line in text.splitlines() if line.startswith("  -")]
+        manual = (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+        known = (ROOT / "src" / "app" / "option_names.c").read_text(encoding="utf-8")
+        self.assertGreater(len(names), 30)
+        for name in names:
+            self.assertRegex(manual, f"`{name}[ `]")
+            self.assertIn(f'"{name[1:]}"', known)
+
+    def test_version(self):
+        self.assertRegex(self.tg("--version").stdout, r"^tg \d+\.\d+\.\d+\nP(ETS|ets)c")
+
+    def test_petscs_startup_options_work_from_a_file(self):
+        self.write("case.yaml", "log_view:\ninfo: info\nN: 8\n")
+        result = self.tg("-options_file case.yaml")
+        self.assertIn("SNESSolve", result.stdout)
+        self.assertIn("info.0", self.files())
+        self.assertEqual(result.stderr, "")
+
+
+if __name__ == "__main__":
+    unittest.main()
