@@ -89,13 +89,21 @@ static void AddLayer(Random *random, Case *problem, Shape shape, double center, 
   if (problem->centred) AppendLayer(problem, *layer, "-x");
 }
 
+/* A value, or else the rest of a condition on the flux k u'. One on u' alone would allow a second solution. */
+static void AppendCondition(Case *problem, const char end[], const char k[], const char condition[])
+{
+  if (strchr(condition, '=')) Append(problem, " -%s (%s)*du%s", end, k, condition);
+  else Append(problem, " -%s %s", end, condition);
+}
+
+/* f rises with u, and each end lets out more as u rises, so there is just one solution. */
 static void MakeCase(Random *random, Case *problem)
 {
   const char *const reactions[] = {
       "u", "(1+x^2)*u", "u+u^3", "sinh(u)", "exp(u)", "atan(u)+u/4", "100*u", "u^3+u/10", "u*(2+cos(3*x))+sin(u)/2"};
   const char *const diffusions[] = {"1", "1", "1", "1+x^2", "1+u^2", "exp(u/2)"};
-  const char *const lefts[]      = {"u=0", "u=0", "du=0", "eps*du=2*u", "eps*du=u+u^3"};
-  const char *const rights[]     = {"u=0", "u=0", "du=0", "du=-u", "eps*du=-sinh(u)"};
+  const char *const lefts[]      = {"0", "0", "=0", "*eps=2*u", "*eps=u+u^3"};
+  const char *const rights[]     = {"0", "0", "=0", "=-u", "*eps=-sinh(u)"};
   const char *const geometries[] = {"slab", "slab", "cylinder", "sphere"};
   const double      slabs[][2]   = {{0, 1}, {-1, 1}, {0.1, 0.9}, {-3.3, 2}},
                shells[][2]       = {{0, 1}, {0, 2.5}, {0.3, 1}, {1, 4}};
@@ -114,9 +122,10 @@ static void MakeCase(Random *random, Case *problem)
   Append(problem, "-eps %.17g -tol %.17g -geometry %s -interval %.17g,%.17g -manufacture 1", problem->eps, problem->tol,
          geometry, problem->a, problem->b);
   Append(problem, " -f %s", Pick(random, reactions));
-  Append(problem, " -k %s", Pick(random, diffusions));
-  Append(problem, " -left %s", problem->centred ? "du=0" : Pick(random, lefts));
-  Append(problem, " -right %s", Pick(random, rights));
+  const char *k = Pick(random, diffusions);
+  Append(problem, " -k %s", k);
+  if (!problem->centred) AppendCondition(problem, "left", k, Pick(random, lefts));
+  AppendCondition(problem, "right", k, Pick(random, rights));
   Append(problem, " -exact %.17g+%.17g*cos(%.17g*x)", problem->level, problem->ripple, problem->frequency);
   if (!problem->centred && RandomBelow(random, 3))
     AddLayer(random, problem, (Shape)RandomBelow(random, TANH), problem->a, 1);

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
   TGCellList list;
-  PetscInt   focus_count;
+  PetscInt   focus_count, fineness;
   Focus     *foci;
   PetscReal  resolution; /* the width of a cell that meets the tolerance, in widths of a layer */
 } Seed;
@@ -156,6 +156,11 @@ static PetscErrorCode Cover(Seed *seed, TGPoint from, TGPoint to)
       PetscFunctionReturn(PETSC_SUCCESS);
     }
   }
+  for (PetscInt left = seed->fineness; left > 1; left--) {
+    const TGPoint cut = TGCellsCut(cells, from, to, 1 / (PetscReal)left);
+
+    if (!TGCellsAtResolution(cells, from, cut)) PetscCall(TGCellListAppend(&seed->list, from = cut));
+  }
   PetscCall(TGCellListAppend(&seed->list, to));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -170,17 +175,17 @@ static TGPoint RoundedNode(TGScheme *scheme, const TGGrid *grid, const TGCells *
   return TGCellsRound(cells, TGBlockPoint(block, 1), fmin(block->h[0], block->h[1]));
 }
 
-PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first, PetscReal layer_width, PetscReal tol,
-                           TGCells *cells)
+PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first, TGSeedRule rule, TGCells *cells)
 {
   /* The resolution makes the estimate of the interpolation error of exp(-x) about a quarter of the tolerance. */
   Seed seed = {.focus_count = 2 + scheme->equation->landmark_count,
-               .resolution  = fmin(TG_DEGREE * pow(1.5 * tol, 1.0 / (TG_DEGREE + 1)), 2)};
+               .fineness    = rule.fineness,
+               .resolution  = fmin(TG_DEGREE * pow(1.5 * rule.tol, 1.0 / (TG_DEGREE + 1)), 2)};
 
   PetscFunctionBegin;
   PetscCall(TGCellListStart(&seed.list, first->rule.a, first->rule.b));
   PetscCall(PetscMalloc1(seed.focus_count, &seed.foci));
-  FindFoci(scheme, start, first->rule.layers, layer_width, tol, &seed);
+  FindFoci(scheme, start, first->rule.layers, rule.layer_width, rule.tol, &seed);
   for (TGIndex node = 1; node <= first->n; node++) {
     const TGPoint last = seed.list.cells.nodes[seed.list.cells.count];
 

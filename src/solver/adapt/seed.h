@@ -5,8 +5,13 @@
 
 #include "solver/start.h"
 
-/* Refines the nodes of `first`, which stay. `layer_width` is used at an end that has a layer but no stable root. */
-PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first, PetscReal layer_width, PetscReal tol,
-                           TGCells *cells);
+typedef struct {
+  PetscReal layer_width; /* for an end that has a layer but no stable root */
+  PetscReal tol;
+  PetscInt  fineness; /* the pieces that each cell is then cut into */
+} TGSeedRule;
+
+/* Refines the intervals of `first`. */
+PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first, TGSeedRule rule, TGCells *cells);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "formula/landmarks.h"
 #include "solver/adapt/estimate.h"
 #include "solver/adapt/refine.h"
 #include "solver/adapt/seed.h"
@@ -54,23 +55,18 @@ static PetscErrorCode Found(Search *search, TGStart start, PetscBool near)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A mesh can be too coarse to have a solution, so a failure is tried once more on a finer one. */
-static PetscErrorCode FoundFirst(Search *search, TGStart start)
+static PetscErrorCode FoundFirst(Search *search, TGStart start, PetscInt fineness)
 {
   const TGPlan *plan  = search->plan;
   TGIndex       count = plan->adaptive ? LEAST_CELLS : LEAST_NAMED_CELLS;
 
   PetscFunctionBegin;
   if (plan->tol > 0 && plan->sizes[0] > 0) count = plan->sizes[0];
-  for (int attempt = 0; attempt < 2; attempt++, count *= 16) {
-    const TGGrid first = TGGridMake(&plan->rule, count);
-
-    PetscCall(TGTowerDestroy(&search->tower));
-    PetscCall(TGSeedCells(search->run->scheme, start, &first, search->run->scheme->equation->eps / plan->c0,
-                          fmax(search->tol, least_aim), &search->tower.cells));
-    PetscCall(Found(search, start, PETSC_FALSE));
-    if (search->run->record->summary.reason != TG_DIVERGED_NEWTON || count * 16 > MOST_CELLS / 8) break;
-  }
+  const TGGrid     first = TGGridMake(&plan->rule, count);
+  const TGSeedRule rule  = {search->run->scheme->equation->eps / plan->c0, fmax(search->tol, least_aim), fineness};
+  PetscCall(TGTowerDestroy(&search->tower));
+  PetscCall(TGSeedCells(search->run->scheme, start, &first, rule, &search->tower.cells));
+  PetscCall(Found(search, start, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -183,12 +179,12 @@ static void ExplainMiss(const Search *search)
          reached, cells->count * TGPerCell(TG_FLOORS - 1), advice);
 }
 
-static PetscErrorCode RunSearch(Search *search, TGStart start)
+static PetscErrorCode RefineFromSeed(Search *search, TGStart start, PetscInt fineness)
 {
   const TGRun *run = search->run;
 
   PetscFunctionBegin;
-  PetscCall(FoundFirst(search, start));
+  PetscCall(FoundFirst(search, start, fineness));
   for (int round = 0; round < MOST_ROUNDS && !TGFailed(run); round++) {
     TGCells next = {0};
 
@@ -198,6 +194,30 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
     search->tower.cells = next;
     PetscCall(Found(search, TGUsualStart(&search->last), PETSC_TRUE));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a mesh that samples a strong source badly, the scheme may have no solution though the equation has. So a level
+   that fails starts the search again, from finer cells. */
+static PetscErrorCode RunSearch(Search *search, TGStart start)
+{
+  const TGRun   *run      = search->run;
+  const PetscInt warnings = run->record->summary.warning_count;
+
+  PetscFunctionBegin;
+  PetscCall(RefineFromSeed(search, start, 1));
+  for (PetscInt fineness = 4; fineness <= 16 && TGFailed(run) && run->record->summary.reason != TG_DIVERGED_LINEAR &&
+                              search->tower.cells.count < MOST_CELLS / 16;
+       fineness *= 4) {
+    TGForgetFailure(run->record);
+    run->record->summary.warning_count = warnings;
+    PetscCall(RefineFromSeed(search, start, fineness));
+  }
+  if (run->scheme->equation->landmark_count >= TG_MAX_LANDMARKS)
+    TGWarn(run->record,
+           "the formulas have more than %d points where they may be sharp, and tg looked closely at only that many; "
+           "a very narrow source at another could be missed",
+           TG_MAX_LANDMARKS - 1);
   if (!search->best_estimate.answer && !TGFailed(run))
     TGFail(run->record, TG_DIVERGED_TOLERANCE,
            "the tolerance %g was not met: refinement never resolved the solution, which may be unbounded; try a fixed "
