@@ -4,7 +4,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "formula/exponential.h"
+#include "base/exponential.h"
 
 typedef struct {
   const double *values;

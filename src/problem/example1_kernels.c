@@ -3,7 +3,7 @@
    With E = (exp(-x/eps) + exp(-(1-x)/eps)) / (1 + exp(-1/eps)), the source is g = -E^2 / (1 + E), and u = 1 - E. */
 #include <math.h>
 
-#include "base/simd.h"
+#include "base/exponential.h"
 #include "problem/examples.h"
 
 /* The two exponentials have a constant product, so the nearer layer's gives the farther one's. */
@@ -13,7 +13,7 @@ static void Layers(const TGPoints *points, double E[])
   const double   rate = -1 / points->eps, product = exp(rate), norm = 1 / (1 + product);
 
   for (PetscInt i = 0; i < count; i += WIDTH)
-    Store(E + i, SLEEF(exp, u10)(rate * Min(Load(points->from_left + i), Load(points->from_right + i))));
+    Store(E + i, Exp(rate * Min(Load(points->from_left + i), Load(points->from_right + i))));
   /* The farther layer is at most sqrt(product), and only ever added to numbers near 1. */
   if (product < 1e-40) return;
   for (PetscInt i = 0; i < count; i += WIDTH) Store(E + i, norm * (Load(E + i) + product / Load(E + i)));

@@ -1,7 +1,7 @@
 /* Example 2:  -eps^2 (u' / (1 + u))' + u - g(x) = 0,  with the end values of u = E + X - 1.
 
    Here E = exp(-x/eps) and X = exp(x), and the source is g = u - (1 + eps)^2 E X / (E + X)^2. */
-#include "base/simd.h"
+#include "base/exponential.h"
 #include "problem/examples.h"
 
 static PetscErrorCode Reaction(const TGPoints *points, const double u[], double f[], double f_u[], void *context)
@@ -10,8 +10,8 @@ static PetscErrorCode Reaction(const TGPoints *points, const double u[], double 
   const double   rate = -1 / points->eps, gain = (1 + points->eps) * (1 + points->eps);
 
   (void)context;
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(f + i, SLEEF(exp, u10)(rate * Load(points->from_left + i)));
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(f_u + i, SLEEF(exp, u10)(Load(points->x + i)));
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(f + i, Exp(rate * Load(points->from_left + i)));
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(f_u + i, Exp(Load(points->x + i)));
   for (PetscInt i = 0; i < count; i += WIDTH) {
     const Vector E = Load(f + i), X = Load(f_u + i);
 
@@ -55,8 +55,8 @@ static PetscErrorCode Exact(const TGPoints *points, double u[], void *context)
   const double   rate  = -1 / points->eps;
 
   (void)context;
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, SLEEF(exp, u10)(rate * Load(points->from_left + i)));
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Load(u + i) + (SLEEF(exp, u10)(Load(points->x + i)) - 1.0));
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Exp(rate * Load(points->from_left + i)));
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Load(u + i) + (Exp(Load(points->x + i)) - 1.0));
   return PETSC_SUCCESS;
 }
 

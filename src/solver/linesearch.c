@@ -66,6 +66,7 @@ static PetscErrorCode SNESLineSearchApply_Natural(SNESLineSearch search)
 
 static PetscErrorCode SNESLineSearchSetUp_Natural(SNESLineSearch search)
 {
+  search->nwork = 1; /* which PETSc needs, to free the vector, and does not always set */
   return SNESLineSearchSetWorkVecs(search, 1);
 }
 

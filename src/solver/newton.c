@@ -151,6 +151,12 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal y
   Vec       y;
 
   PetscFunctionBegin;
+  /* Some solvers give no norms but the residual's. */
+  PetscCall(SNESGetSolution(snes, &y));
+  if (y_norm == 0 && iteration > 0) {
+    PetscCall(VecNorm(y, NORM_2, &y_norm));
+    if (step_norm == 0) step_norm = y_norm;
+  }
   /* The start's size gives a solution that is zero a scale. */
   y_norm = fmax(y_norm, 1e-6 * newton->start_norm);
   PetscCall(SNESConvergedDefault(snes, iteration, y_norm, step_norm, f_norm, reason, NULL));
@@ -158,7 +164,6 @@ static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal y
   if (*reason != SNES_CONVERGED_ITERATING || newton->is_default || f_norm > round_off * y_norm)
     PetscFunctionReturn(PETSC_SUCCESS);
   /* Solvers that insist on a falling residual can go no further. On a fine mesh that alone proves nothing. */
-  PetscCall(SNESGetSolution(snes, &y));
   PetscCall(MeasureUnsolved(newton, y, &unsolved, &size));
   if (unsolved <= round_off * size) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "solver/adapt/stiffness.h"
 
 enum { PER_CELL = TG_GROUND_INTERVALS << TG_ANSWER_FLOOR };
 
@@ -10,6 +11,9 @@ _Static_assert(PER_CELL == 2 * TG_DEGREE, "one polynomial spans a cell, through 
 
 /* A layer that hides between a cell's first two nodes shows at their midpoint with a fifth of its height. */
 static const PetscReal interpolation_safety = 6;
+
+/* A source like |x|^-0.9 hides this many times more between two nodes than they show. */
+static const PetscReal rough_source_safety = 32;
 
 /* Extrapolation has order 6, so its differences should fall 64-fold; and the floors' own, 4-fold. Where they fall by
    less than these, the difference is no bound, and is multiplied as for an order of 0.1. */
@@ -76,29 +80,62 @@ static PetscReal DiscretisationError(const TGTower *tower, const PetscReal answe
   return unproven_penalty * PetscMax(newer, older / least_extrapolated_fall);
 }
 
-/* The scheme sees k only at faces. A jump in k just beside a node acts as if it were at the node on every floor, so
-   they all agree; but it shows in k at the nodes. */
-static void AddRoughDiffusion(TGScheme *scheme, const TGTower *tower, const Midpoints *midpoints, TGEstimate *estimate)
+/* The defect of data that a polynomial does not follow even roughly; else 0. */
+static PetscReal RoughDefect(const Midpoints *midpoints, const PetscReal values[])
+{
+  const PetscReal defect = InterpolationDefect(midpoints, values);
+  PetscReal       low = values[0], high = values[0];
+
+  for (int i = 1; i <= PER_CELL; i++) {
+    low  = PetscMin(low, values[i]);
+    high = PetscMax(high, values[i]);
+  }
+  return isfinite(high - low) && defect > fmax(1e-4 * (high - low), 100 * PETSC_MACHINE_EPSILON * fabs(high)) ? defect
+                                                                                                              : 0;
+}
+
+/* The answer and the data at the nodes of a cell. */
+typedef struct {
+  const PetscReal *u, *f, *f_u, *k;
+} CellData;
+
+/* Rough data give erratic errors, which can make the floors agree by chance. A jump in k just beside a node even acts
+   on every floor as if it were at the node. So their effect is bounded from the data themselves. */
+static PetscReal RoughDataError(const TGEquation *equation, const TGCells *cells, PetscInt cell,
+                                const Midpoints *midpoints, CellData data)
+{
+  const PetscReal f_defect = RoughDefect(midpoints, data.f),
+                  k_defect = equation->diffusion.evaluate ? RoughDefect(midpoints, data.k) : 0;
+  PetscReal rise = 0, least_k = INFINITY, least_f_u = INFINITY;
+
+  if (f_defect == 0 && k_defect == 0) return 0;
+  for (int i = 0; i <= PER_CELL; i++) {
+    if (i > 0) rise = fmax(rise, fabs(data.u[i] - data.u[i - 1]));
+    if (data.k[i] > 0) least_k = fmin(least_k, data.k[i]);
+    least_f_u = fmin(least_f_u, fabs(data.f_u[i]));
+  }
+  const PetscReal width = TGCellWidth(cells, cell), h = width / PER_CELL;
+  const PetscReal stiffness = TGStiffness(equation, TGCellsPoint(cells, cell, width, 0.5), h, least_f_u, least_k);
+  return rough_source_safety * f_defect * h / stiffness + interpolation_safety * rise * k_defect / least_k;
+}
+
+static void AddRoughData(TGScheme *scheme, const TGTower *tower, const Midpoints *midpoints, TGEstimate *estimate)
 {
   enum { BATCH = TG_TILE_SIZE / PER_CELL - 1 };
   const TGGrid         grid = TGGridOnCells(&tower->cells, PER_CELL, scheme->equation->kernel);
-  TG_ALIGNED PetscReal k[TG_TILE_SIZE], k_u[TG_TILE_SIZE];
+  TG_ALIGNED PetscReal f[TG_TILE_SIZE], f_u[TG_TILE_SIZE], k[TG_TILE_SIZE], k_u[TG_TILE_SIZE];
 
   for (PetscInt first = 0; first < tower->cells.count; first += BATCH) {
     const PetscInt   cells = PetscMin(BATCH, tower->cells.count - first);
     const PetscReal *u     = estimate->answer + first * PER_CELL;
 
     TGSchemePlace(scheme, &grid, (TGIndex)first * PER_CELL, cells * PER_CELL + 1);
+    TGSchemeReaction(scheme, u, f, f_u);
     TGSchemeDiffusion(scheme, u, k, k_u);
-    for (PetscInt cell = 0, node = 0; cell < cells; cell++) {
-      const PetscReal defect = InterpolationDefect(midpoints, k + node);
-      PetscReal       rise = 0, least = INFINITY;
+    for (PetscInt cell = first, node = 0; cell < first + cells; cell++, node += PER_CELL) {
+      const CellData data = {u + node, f + node, f_u + node, k + node};
 
-      for (const PetscInt end = node + PER_CELL; node < end; node++) {
-        rise  = fmax(rise, fabs(u[node + 1] - u[node]));
-        least = fmin(least, fmin(k[node], k[node + 1]));
-      }
-      if (defect > 0) estimate->by_cell[first + cell] += rise * (least > defect ? defect / least : 1);
+      estimate->by_cell[cell].rough = RoughDataError(scheme->equation, &tower->cells, cell, midpoints, data);
     }
   }
 }
@@ -116,21 +153,24 @@ PetscErrorCode TGEstimateCreate(TGScheme *scheme, const TGTower *tower, TGEstima
   for (PetscInt node = 0; node <= cells * PER_CELL; node++)
     estimate->answer[node] = Extrapolate(tower, TG_ANSWER_FLOOR, node);
   FindMidpointWeights(&midpoints);
-  for (PetscInt cell = 0; cell < cells; cell++)
-    estimate->by_cell[cell] =
-        interpolation_safety * InterpolationDefect(&midpoints, estimate->answer + cell * PER_CELL) +
-        DiscretisationError(tower, estimate->answer, cell);
-  if (scheme->equation->diffusion.evaluate) AddRoughDiffusion(scheme, tower, &midpoints, estimate);
+  AddRoughData(scheme, tower, &midpoints, estimate);
   estimate->worst = 0;
-  for (PetscInt cell = 1; cell < cells; cell++) {
-    if (estimate->by_cell[cell] > estimate->by_cell[estimate->worst]) estimate->worst = cell;
+  for (PetscInt cell = 0; cell < cells; cell++) {
+    TGCellError *error = &estimate->by_cell[cell];
+
+    error->local =
+        error->rough + interpolation_safety * InterpolationDefect(&midpoints, estimate->answer + cell * PER_CELL);
+    error->total = error->local + DiscretisationError(tower, estimate->answer, cell);
+    if (!isfinite(error->total)) error->total = error->local = INFINITY;
+    if (error->total > estimate->by_cell[estimate->worst].total) estimate->worst = cell;
   }
   estimate->singular  = sensitivity[1] > 100 * tower->size &&
                                !(sensitivity[1] < 1.5 * sensitivity[0] && sensitivity[0] < 1.5 * sensitivity[1])
                             ? PETSC_TRUE
                             : PETSC_FALSE;
   estimate->round_off = 8 * PETSC_MACHINE_EPSILON * (tower->size + sensitivity[1]) + 2 * tower->unsolved;
-  estimate->total = estimate->by_cell[estimate->worst] + estimate->round_off + (estimate->singular ? tower->size : 0);
+  estimate->total =
+      estimate->by_cell[estimate->worst].total + estimate->round_off + (estimate->singular ? tower->size : 0);
   PetscCall(PetscLogEventEnd(TGLog.extrapolate, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,13 +10,19 @@
 
 enum { TG_ANSWER_FLOOR = TG_FLOORS - 3 };
 
+typedef struct {
+  PetscReal rough; /* from data that are not smooth in the cell */
+  PetscReal local; /* that, and interpolation */
+  PetscReal total; /* that, and discretisation, which may stem from other cells */
+} TGCellError;
+
 /* Sizes are absolute. */
 typedef struct {
-  PetscReal *answer;    /* at the nodes of TG_ANSWER_FLOOR */
-  PetscReal *by_cell;   /* discretisation and interpolation */
-  PetscInt   worst;     /* cell */
-  PetscReal  round_off; /* with what the linear steps left */
-  PetscReal  total;
+  PetscReal   *answer; /* at the nodes of TG_ANSWER_FLOOR */
+  TGCellError *by_cell;
+  PetscInt     worst;     /* cell */
+  PetscReal    round_off; /* with what the linear steps left */
+  PetscReal    total;
   /* The sensitivity grows from floor to floor, so the mesh, and not the equation, is what holds the solution. */
   PetscBool singular;
 } TGEstimate;

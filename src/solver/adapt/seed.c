@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "solver/adapt/refine.h"
+#include "solver/adapt/stiffness.h"
 
 enum { MOST_OCTAVES = 64, FIRST_OCTAVE = 3 };
 
@@ -72,15 +73,12 @@ static PetscReal Roughness(const Probe *probe, const PetscReal values[], int oct
 static PetscReal FinestScale(const TGEquation *equation, TGPoint at, const Probe *probe, PetscReal threshold)
 {
   const PetscReal eps = equation->eps, length = equation->b - equation->a;
-  const PetscReal to_value = fmin(equation->ends[TG_END_LEFT].evaluate ? length : at.left,
-                                  equation->ends[TG_END_RIGHT].evaluate ? length : at.right);
-  PetscReal finest = INFINITY, f_before = INFINITY, k_before = INFINITY, distance = probe->farthest;
+  PetscReal       finest = INFINITY, f_before = INFINITY, k_before = INFINITY, distance = probe->farthest;
 
   for (int octave = 0; octave + 2 < probe->octaves; octave++) {
     const PetscReal f_rough = Roughness(probe, probe->f, octave), k_rough = Roughness(probe, probe->k, octave);
     const PetscReal f_u = fabs(probe->f_u[1 + probe->sides * octave]), k = fabs(probe->k[1 + probe->sides * octave]);
-    /* A source of unit strength, spread over this distance, moves u by about the inverse of this. */
-    const PetscReal stiffness = f_u * distance + eps * sqrt(f_u * k) + eps * eps * k / (to_value + distance);
+    const PetscReal stiffness = TGStiffness(equation, at, distance, f_u, k);
 
     if (f_rough > f_before / 3 && f_rough * distance > threshold * stiffness) finest = distance;
     if (k_rough > k_before / 3 && k_rough * distance > threshold * k * fmin(length, eps * sqrt(k / f_u)))

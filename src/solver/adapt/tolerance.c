@@ -87,15 +87,28 @@ static PetscBool AskByMonitor(Search *search)
   return any;
 }
 
+static PetscReal Aim(const Search *search)
+{
+  const TGEstimate *estimate = &search->estimate;
+  const PetscReal   room     = search->tol * Scale(&search->tower) - estimate->round_off,
+                  least      = least_aim * search->tower.size;
+  /* An error that cutting has not lessened comes from other cells, whose own estimates are within the tolerance. */
+  const bool stalled = search->best_estimate.answer && estimate->total > search->best_estimate.total / 2;
+
+  if (room <= 0) return fmax(4 * estimate->round_off, least);
+  return fmax(stalled ? room / 100 : room, least) / 2;
+}
+
 static void AskByEstimate(Search *search)
 {
   const TGEstimate *estimate = &search->estimate;
-  const PetscReal   scale = Scale(&search->tower), room = search->tol * scale - estimate->round_off;
-  const PetscReal   aim = room > 0 ? fmax(room, least_aim * search->tower.size) / 2
-                                   : fmax(4 * estimate->round_off, least_aim * search->tower.size);
+  const PetscReal   aim      = Aim(search);
+  bool              rough    = false;
 
+  /* Rough data spread their error far, and cutting the cells that merely suffer from it would be wasted. */
+  for (PetscInt cell = 0; cell < search->tower.cells.count; cell++) rough |= estimate->by_cell[cell].rough > aim;
   for (PetscInt cell = 0; cell < search->tower.cells.count; cell++) {
-    const PetscReal excess = estimate->by_cell[cell] / aim;
+    const PetscReal excess = (rough ? estimate->by_cell[cell].local : estimate->by_cell[cell].total) / aim;
 
     search->pieces[cell] = excess > 1 ? (PetscInt)fmin(ceil(pow(2 * excess, 1.0 / TG_DEGREE)), MOST_PIECES) : 1;
     /* A problem that is only nearly singular ceases to look so on a finer mesh. */
@@ -164,7 +177,7 @@ static void ExplainMiss(const Search *search)
                    "The problem is singular, or so nearly that the mesh decides the solution, as when a layer is free "
                    "to move. It may have no solution, or many");
   else if (TGFailed(search->run)) (void)snprintf(advice, sizeof advice, "On a finer mesh, %.400s", record->message);
-  else if (estimate->by_cell[estimate->worst] <= fmax(10 * estimate->round_off, least_aim * scale))
+  else if (estimate->by_cell[estimate->worst].total <= fmax(10 * estimate->round_off, least_aim * scale))
     (void)snprintf(advice, sizeof advice,
                    "Round-off, or a -ksp_type or -pc_type that you chose, allows no better; try -tol %.0e",
                    pow(10, ceil(log10(reached))));

@@ -1,7 +1,7 @@
 /* The exponential and its relatives on vectors, for the *_kernels.c files. Layers are made of these, so they are
    inlined here: SLEEF's are slower, above all where they underflow, as they do everywhere outside a layer. */
-#ifndef TG_FORMULA_EXPONENTIAL_H
-#define TG_FORMULA_EXPONENTIAL_H
+#ifndef TG_BASE_EXPONENTIAL_H
+#define TG_BASE_EXPONENTIAL_H
 
 #include "base/simd.h"
 
