@@ -61,7 +61,8 @@ function(tg_add_unit_test source)
   foreach(ranks IN LISTS rank_counts)
     string(REGEX REPLACE "^test_(.*)" "unit.\\1.${ranks}" test ${name})
     add_test(NAME ${test} COMMAND ${mpiexec} ${ranks} $<TARGET_FILE:${name}> ${unit_test_options})
-    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300
+    # Ranks that share their cores with another test wait a whole time slice for each message.
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300 PROCESSORS ${ranks}
                          FAIL_REGULAR_EXPRESSION "Total space allocated;\\[ *[0-9]+\\] *[0-9]+ bytes ")
   endforeach()
 endfunction()
