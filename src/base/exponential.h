@@ -92,6 +92,22 @@ TG_INLINE Vector ShiftedExp(Vector a, double shift)
 
 TG_INLINE Vector Exp(Vector a) { return ShiftedExp(a, 0); }
 
+/* For positive, normal a; good to about 2 ulp. With a = 2^k m and s = (m - 1) / (m + 1), it is k ln 2 + 2 atanh s.
+   SLEEF's has a masked load that costs 300 cycles whenever its page is not mapped, and being masked it never maps it.
+ */
+TG_INLINE Vector LogOfNormal(Vector a)
+{
+  typedef uint64_t Bits __attribute__((vector_size(sizeof(Vector))));
+  const Bits       one = (Bits)Broadcast(1), biased = ((Bits)a + (one - (Bits)Broadcast(0x1.6a09e667f3bcdp-1))) >> 52;
+  const Vector     octaves = (Vector)(biased | (Bits)Broadcast(0x1p52)) - (0x1p52 + 1023);
+  const Vector m = (Vector)((Bits)a + one - (biased << 52)), s = (m - 1) / (m + 1), z = s * s, z2 = z * z, z4 = z2 * z2;
+  const Vector low    = Fma(z2, FmaOfConstant(z, 2.0 / 9, 2.0 / 7), FmaOfConstant(z, 2.0 / 5, 2.0 / 3));
+  const Vector high   = Fma(z2, FmaOfConstant(z, 2.0 / 17, 2.0 / 15), FmaOfConstant(z, 2.0 / 13, 2.0 / 11));
+  const Vector series = Fma(z4, Fma(z4, FmaOfConstant(z, 2.0 / 21, 2.0 / 19), high), low);
+
+  return Fma(octaves, Broadcast(0x1.62e42fefa39efp-1), Fma(s * z, series, s + s));
+}
+
 /* For a up to 700. */
 TG_INLINE Vector BoundedExpm1(Vector a)
 {

@@ -86,15 +86,21 @@ TG_INLINE Vector Min(Vector a, Vector b)
 #endif
 }
 
-TG_INLINE bool Any(Mask condition)
+/* A bit for each lane. */
+TG_INLINE unsigned LaneBits(Mask condition)
 {
 #if WIDTH == 8
-  return _mm512_movepi64_mask((__m512i)condition) != 0;
+  return _mm512_movepi64_mask((__m512i)condition);
 #elif WIDTH == 4
-  return _mm256_movemask_pd((__m256d)condition) != 0;
+  return (unsigned)_mm256_movemask_pd((__m256d)condition);
 #else
-  return (condition[0] | condition[1]) != 0;
+  return (unsigned)((condition[0] & 1) | (condition[1] & 2));
 #endif
 }
+
+TG_INLINE bool Any(Mask condition) { return LaneBits(condition) != 0; }
+
+/* The condition must hold in some lane. */
+TG_INLINE int FirstLane(Mask condition) { return __builtin_ctz(LaneBits(condition)); }
 
 #endif

@@ -2,7 +2,7 @@
    t = q, so the work is done in the gap q - t. */
 #include <math.h>
 
-#include "base/simd.h"
+#include "base/exponential.h"
 #include "mesh/curve.h"
 
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
@@ -26,13 +26,14 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 static void Generate(const TGMeshShape *shape, TGTangent tangent, PetscInt count, const double t[], double L[])
 {
   const double scale = shape->a * shape->width, q = shape->q;
+  const Vector log_q = LogOfNormal(Broadcast(q));
 
   for (PetscInt i = 0; i < count; i += WIDTH) {
     const Vector gap      = q - Load(t + i);
     const Mask   on_curve = (Mask)(gap > tangent.turn);
     Vector       height   = tangent.height + tangent.slope * (tangent.turn - gap);
 
-    if (Any(on_curve)) height = Select(on_curve, scale * SLEEF(log, u35)(q / gap), height);
+    if (Any(on_curve)) height = Select(on_curve, scale * (log_q - LogOfNormal(gap)), height);
     Store(L + i, height);
   }
 }

@@ -2,46 +2,22 @@
 
 #include <math.h>
 
-typedef enum { BY_X, BY_LEFT, BY_RIGHT } Coordinate;
-
-static Coordinate ExactCoordinate(const TGCells *cells, TGPoint from, TGPoint to)
-{
-  const PetscReal left = PetscMax(from.left, to.left), right = PetscMax(from.right, to.right);
-
-  if (PetscMin(left, right) > PetscMax(fabs(cells->a), fabs(cells->b)) / 1024) return BY_X;
-  return left <= right ? BY_LEFT : BY_RIGHT;
-}
-
-/* It rises with x. */
-static PetscReal Position(TGPoint point, Coordinate coordinate)
-{
-  if (coordinate == BY_X) return point.x;
-  return coordinate == BY_LEFT ? point.left : -point.right;
-}
-
-PetscReal TGCellsGap(const TGCells *cells, TGPoint from, TGPoint to)
-{
-  const Coordinate coordinate = ExactCoordinate(cells, from, to);
-
-  return Position(to, coordinate) - Position(from, coordinate);
-}
-
 PetscReal TGPointFraction(TGPoint from, TGPoint to, TGPoint point)
 {
-  const Coordinate coordinate = point.left <= point.right ? BY_LEFT : BY_RIGHT;
-  const PetscReal  start = Position(from, coordinate), width = Position(to, coordinate) - start;
+  const TGCoordinate coordinate = point.left <= point.right ? TG_BY_LEFT : TG_BY_RIGHT;
+  const PetscReal    start = TGPosition(from, coordinate), width = TGPosition(to, coordinate) - start;
 
-  return width > 0 ? PetscClipInterval((Position(point, coordinate) - start) / width, 0, 1) : 0;
+  return width > 0 ? PetscClipInterval((TGPosition(point, coordinate) - start) / width, 0, 1) : 0;
 }
 
 TGPoint TGCellsRound(const TGCells *cells, TGPoint point, PetscReal spacing)
 {
-  const Coordinate coordinate = ExactCoordinate(cells, point, point);
-  const PetscReal  quantum = ldexp(1, ilogb(spacing) - 3), length = cells->b - cells->a;
-  const PetscReal  position = quantum * round(Position(point, coordinate) / quantum);
+  const TGCoordinate coordinate = TGExactCoordinate(cells, point, point);
+  const PetscReal    quantum = ldexp(1, ilogb(spacing) - 3), length = cells->b - cells->a;
+  const PetscReal    position = quantum * round(TGPosition(point, coordinate) / quantum);
 
-  if (coordinate == BY_X) return TGPointAt(cells->a, cells->b, position);
-  if (coordinate == BY_LEFT) return (TGPoint){cells->a + position, position, length - position};
+  if (coordinate == TG_BY_X) return TGPointAt(cells->a, cells->b, position);
+  if (coordinate == TG_BY_LEFT) return (TGPoint){cells->a + position, position, length - position};
   return (TGPoint){cells->b + position, length + position, -position};
 }
 
@@ -54,8 +30,8 @@ TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fra
 
 PetscBool TGCellsAtResolution(const TGCells *cells, TGPoint from, TGPoint to)
 {
-  const Coordinate coordinate = ExactCoordinate(cells, from, to);
-  const PetscReal  size       = PetscMax(fabs(Position(from, coordinate)), fabs(Position(to, coordinate)));
+  const TGCoordinate coordinate = TGExactCoordinate(cells, from, to);
+  const PetscReal    size       = PetscMax(fabs(TGPosition(from, coordinate)), fabs(TGPosition(to, coordinate)));
   /* The floor ends the descent towards a singularity at an end. */
   const PetscReal least = PetscMax(256 * PETSC_MACHINE_EPSILON * size, 1e-60 * (cells->b - cells->a));
 

@@ -2,6 +2,7 @@
 #ifndef TG_MESH_CELLS_H
 #define TG_MESH_CELLS_H
 
+#include <math.h>
 #include <tg/types.h>
 
 #include "base/compat.h"
@@ -19,8 +20,31 @@ typedef struct {
 
 static inline TGPoint TGPointAt(PetscReal a, PetscReal b, PetscReal x) { return (TGPoint){x, x - a, b - x}; }
 
-/* From `from` to `to`, in the coordinate that is exact there: the distance close to an end, and x elsewhere. */
-PetscReal TGCellsGap(const TGCells *cells, TGPoint from, TGPoint to);
+typedef enum { TG_BY_X, TG_BY_LEFT, TG_BY_RIGHT } TGCoordinate;
+
+/* The distance, close to an end, and x elsewhere. */
+static inline TGCoordinate TGExactCoordinate(const TGCells *cells, TGPoint from, TGPoint to)
+{
+  const PetscReal left = PetscMax(from.left, to.left), right = PetscMax(from.right, to.right);
+
+  if (PetscMin(left, right) > PetscMax(fabs(cells->a), fabs(cells->b)) / 1024) return TG_BY_X;
+  return left <= right ? TG_BY_LEFT : TG_BY_RIGHT;
+}
+
+/* It rises with x. */
+static inline PetscReal TGPosition(TGPoint point, TGCoordinate coordinate)
+{
+  if (coordinate == TG_BY_X) return point.x;
+  return coordinate == TG_BY_LEFT ? point.left : -point.right;
+}
+
+/* From `from` to `to`, in the coordinate that is exact there. */
+static inline PetscReal TGCellsGap(const TGCells *cells, TGPoint from, TGPoint to)
+{
+  const TGCoordinate coordinate = TGExactCoordinate(cells, from, to);
+
+  return TGPosition(to, coordinate) - TGPosition(from, coordinate);
+}
 
 static inline PetscReal TGCellWidth(const TGCells *cells, PetscInt cell)
 {

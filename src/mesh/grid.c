@@ -21,26 +21,6 @@ TGGrid TGGridBisect(const TGGrid *grid)
   return finer;
 }
 
-static void LocateInCells(const TGGrid *grid, PetscInt count, TGNodes nodes)
-{
-  const TGCells  *cells = grid->rule.cells;
-  const PetscReal step  = (PetscReal)cells->count / (PetscReal)grid->n;
-  PetscInt        known = -1;
-  PetscReal       width = 0;
-
-  for (PetscInt i = 0; i < count; i++) {
-    const PetscReal place = nodes.index[i] == (PetscReal)grid->n ? (PetscReal)cells->count : nodes.index[i] * step;
-    const PetscInt  cell  = PetscMin((PetscInt)place, cells->count - 1);
-    const PetscReal part  = place - (PetscReal)cell;
-
-    if (cell != known) width = TGCellWidth(cells, known = cell);
-    const TGPoint point = TGCellsPoint(cells, cell, width, part);
-    nodes.x[i]          = point.x;
-    nodes.left[i]       = point.left;
-    nodes.right[i]      = point.right;
-  }
-}
-
 PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
 {
   const TGMeshRule    *rule    = &grid->rule;
@@ -49,7 +29,7 @@ PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
   PetscReal           *t = nodes.x, *L = rule->generate ? nodes.left : t;
 
   if (rule->cells) {
-    LocateInCells(grid, padded, nodes);
+    kernels->locate_in_cells(grid, padded, nodes);
     return PETSC_SUCCESS;
   }
   kernels->fold(grid, padded, nodes.index, t);
@@ -61,32 +41,16 @@ PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
 
 static TGPoint PointOf(TGNodes nodes, PetscInt i) { return (TGPoint){nodes.x[i], nodes.left[i], nodes.right[i]}; }
 
-/* Shares of the cells' widths, which hold even where the nodes are too close for doubles to tell apart. */
-static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
-{
-  const PetscReal *index = nodes.index;
-  const TGCells   *cells = grid->rule.cells;
-  const PetscReal  step  = (PetscReal)cells->count / (PetscReal)grid->n;
-  PetscInt         known = -1;
-  PetscReal        width = 0;
-
-  for (PetscInt i = 0; i < count; i++) {
-    const PetscReal place  = index[i] * step;
-    const PetscInt  cell   = PetscMin((PetscInt)place, cells->count - 1);
-    const PetscReal beyond = place + step - (PetscReal)(cell + 1);
-
-    if (cell != known) width = TGCellWidth(cells, known = cell);
-    if (index[i + shift] == index[i]) h[i] = 0;
-    else if (step > 1) h[i] = TGCellsGap(cells, PointOf(nodes, i), PointOf(nodes, i + shift));
-    else if (beyond <= 0 || cell + 1 == cells->count) h[i] = step * width;
-    else h[i] = (step - beyond) * width + beyond * TGCellWidth(cells, cell + 1);
-  }
-}
-
 void TGGridWidths(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
 {
-  if (grid->rule.cells) WidthsInCells(grid, count, shift, nodes, h);
-  else TG_SELECT_KERNELS(TGGridKernels, grid->rule.kernel)->widths(count, shift, nodes, h);
+  const TGGridKernels *kernels = TG_SELECT_KERNELS(TGGridKernels, grid->rule.kernel);
+  const TGCells       *cells   = grid->rule.cells;
+
+  if (!cells) kernels->widths(count, shift, nodes, h);
+  else if (grid->n >= cells->count) kernels->widths_in_cells(grid, count, shift, nodes.index, h);
+  else {
+    for (PetscInt i = 0; i < count; i++) h[i] = TGCellsGap(cells, PointOf(nodes, i), PointOf(nodes, i + shift));
+  }
 }
 
 /* Bisects every bracket at once. The first three trials are beside the guess. */

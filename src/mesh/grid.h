@@ -49,6 +49,10 @@ typedef struct {
   void (*fold)(const TGGrid *grid, PetscInt count, const PetscReal index[], PetscReal t[]);
   void (*unfold)(const TGGrid *grid, PetscInt count, const PetscReal L[], TGNodes nodes);
   void (*widths)(PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[]);
+  void (*locate_in_cells)(const TGGrid *grid, PetscInt count, TGNodes nodes);
+  /* Shares of the cells' widths, which hold even where the nodes are too close for doubles to tell apart. No interval
+   * may be longer than a cell. */
+  void (*widths_in_cells)(const TGGrid *grid, PetscInt count, PetscInt shift, const PetscReal index[], PetscReal h[]);
 } TGGridKernels;
 
 TG_DECLARE_KERNELS(TGGridKernels, TGGridKernels);

@@ -55,6 +55,15 @@ static const TGSegment *FindSegment(const TGSegment *low, const TGSegment *high,
   return low;
 }
 
+/* The same, where it is likely to be just after `low`. */
+static const TGSegment *FindNearSegment(const TGSegment *low, const TGSegment *high, PetscReal node)
+{
+  ptrdiff_t reach = 1;
+
+  while (reach < high - low && low[reach].start <= node) reach *= 2;
+  return FindSegment(low, low + PetscMin(reach, high - low), node);
+}
+
 void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
 {
   TGBlock       *block = &scheme->block;
@@ -66,11 +75,14 @@ void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
   }
   const TGSegment *first = interpolant->segments, *last = first + interpolant->count - 1;
   if (block->shift > 0) {
-    const PetscReal end = (PetscReal)block->first + block->shape.lanes * block->shape.rows;
+    const PetscReal start = (PetscReal)block->first - 1,
+                    end   = (PetscReal)block->first + block->shape.lanes * block->shape.rows;
 
-    first = FindSegment(first, last, (PetscReal)block->first - 1);
-    last =
-        FindSegment(first, last - first > MAX_PASSES && first[MAX_PASSES].start > end ? first + MAX_PASSES : last, end);
+    const TGSegment *recent = first + PetscMin(scheme->recent_segment, interpolant->count - 1);
+
+    first = recent->start <= start ? FindNearSegment(recent, last, start) : FindSegment(first, recent, start);
+    last  = FindNearSegment(first, last, end);
+    scheme->recent_segment = (PetscInt)(first - interpolant->segments);
   }
   if (last - first < MAX_PASSES) {
     for (const TGSegment *segment = first; segment <= last; segment++)

@@ -21,6 +21,7 @@ typedef struct {
 
   /* Whether f and k were last evaluated at this block's points. */
   PetscBool reaction_repeats, diffusion_repeats;
+  PetscInt  recent_segment; /* where to look first, since blocks mostly come in order */
   void     *allocation;
 } TGScheme;
 

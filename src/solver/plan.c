@@ -110,12 +110,13 @@ static PetscErrorCode PlanMesh(TGSolver solver, MPI_Comm comm, TGPlan *plan)
   TGCheckInput(!start->nodes || (start->a == equation->a && start->b == equation->b), comm,
                "-interval %.15g,%.15g: the solution to start from is on another interval, %.15g,%.15g", equation->a,
                equation->b, start->a, start->b);
-  plan->rule = (TGMeshRule){.a      = equation->a,
-                            .b      = equation->b,
-                            .layers = mesh->layers_chosen ? mesh->layers : equation->layers,
-                            .kernel = equation->kernel};
-  plan->c0   = mesh->c0 > 0 ? mesh->c0 : equation->c0;
-  if (plan->c0 == 0) plan->c0 = EstimateDecayRate(solver, plan->scheme, plan->rule.layers);
+  plan->rule         = (TGMeshRule){.a      = equation->a,
+                                    .b      = equation->b,
+                                    .layers = mesh->layers_chosen ? mesh->layers : equation->layers,
+                                    .kernel = equation->kernel};
+  plan->c0           = mesh->c0 > 0 ? mesh->c0 : equation->c0;
+  plan->c0_estimated = plan->c0 == 0 ? PETSC_TRUE : PETSC_FALSE;
+  if (plan->c0_estimated) plan->c0 = EstimateDecayRate(solver, plan->scheme, plan->rule.layers);
   PetscCall(TGMeshCompleteRule(mesh, plan->mesh_type, equation->eps / plan->c0, &plan->rule));
   for (PetscInt level = 0; level < plan->level_count; level++) {
     const TGGrid grid = TGGridMake(&plan->rule, PetscMax(plan->sizes[level], 2));

@@ -8,6 +8,9 @@
 
 TGLogIds TGLog;
 
+/* PETSc duplicates a communicator whenever no object holds it, which costs as much as a small solve. */
+static MPI_Comm kept_self;
+
 void TGRecordStart(TGRecord *record)
 {
   record->summary    = (TGSummary){.reason = TG_CONVERGED, .tol = NAN, .error = NAN, .error_estimate = NAN};
@@ -99,7 +102,7 @@ void TGReportProgress(const TGRun *run, TGIndex n, PetscReal done)
 static PetscErrorCode ForgetRegistrations(void)
 {
   TGLog.solver = 0;
-  return PETSC_SUCCESS;
+  return PetscCommDestroy(&kept_self);
 }
 
 PetscErrorCode TGRegisterAll(void)
@@ -114,6 +117,7 @@ PetscErrorCode TGRegisterAll(void)
   PetscCall(PetscLogEventRegister("TGErrorNorm", TGLog.solver, &TGLog.measure));
   PetscCall(PetscLogEventRegister("TGAdapt", TGLog.solver, &TGLog.adapt));
   PetscCall(PetscLogEventRegister("TGExtrapolate", TGLog.solver, &TGLog.extrapolate));
+  PetscCall(PetscCommDuplicate(PETSC_COMM_SELF, &kept_self, NULL));
   PetscCall(KSPInitializePackage());
   PetscCall(TGTridiagonalRegister());
   PetscCall(TGLineSearchRegister());

@@ -32,6 +32,7 @@ typedef struct {
   PetscBool  adaptive;
   TGMeshRule rule;
   PetscReal  c0;
+  PetscBool  c0_estimated;
 
   PetscReal tol; /* 0 on fixed meshes */
   PetscInt  level_count;

@@ -40,14 +40,15 @@ static bool CondenseOnce(const TGTileKernels *kernels, const TGChain *chain, con
   return true;
 }
 
-PetscErrorCode TGCondense(TGCondenser *condenser, const TGChain *chain, const TGChain **condensed)
+static PetscErrorCode CondenseTo(TGCondenser *condenser, const TGChain *chain, PetscInt enough_rows,
+                                 const TGChain **condensed)
 {
   TGChain *current = condenser->chains;
 
   PetscFunctionBegin;
   PetscCall(Reserve(condenser, chain->rows));
   *current = *chain;
-  for (PetscReal *unused = condenser->storage; current->rows > 2; current++) {
+  for (PetscReal *unused = condenser->storage; current->rows > enough_rows; current++) {
     const PetscInt rows = (PetscInt)TGBlockCount(current->rows - 1) + 1;
 
     current[1] = (TGChain){chain->form, rows, 1, unused, unused + rows, unused + 2 * rows, unused + 3 * rows};
@@ -58,6 +59,11 @@ PetscErrorCode TGCondense(TGCondenser *condenser, const TGChain *chain, const TG
   condenser->depth = (PetscInt)(current - condenser->chains);
   *condensed       = current;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGCondense(TGCondenser *condenser, const TGChain *chain, const TGChain **condensed)
+{
+  return CondenseTo(condenser, chain, 2, condensed);
 }
 
 /* Eliminating again in cache is cheaper than a trip to memory for stored factors. */
@@ -99,9 +105,12 @@ PetscErrorCode TGChainSolve(MPI_Comm comm, TGCondenser *condenser, const TGChain
                             PetscBool *singular)
 {
   const TGChain *condensed;
+  PetscMPIInt    size;
 
   PetscFunctionBegin;
-  PetscCall(TGCondense(condenser, chain, &condensed));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  /* With nothing to send, a chain too short to fill a vector's lanes is solved sooner as it is. */
+  PetscCall(CondenseTo(condenser, chain, size == 1 ? TG_TILE_SIZE / 2 : 2, &condensed));
   PetscReal *condensed_x = condenser->depth == 0 ? x : condensed->rhs;
   PetscCall(TGJunctionSolve(comm, condensed, outgoing, condensed_x, singular));
   if (!*singular) PetscCall(TGExpand(condenser, condensed_x, x));

@@ -10,6 +10,9 @@ enum { MOST_OCTAVES = 64, FIRST_OCTAVE = 3 };
 /* Away from a focus, a cell may be this many times as wide as its distance from it. */
 static const PetscReal growth = 1.5;
 
+/* Across a layer, cells widen like exp(x / stretch). The degree plus 1 would level the error; this spares the tail. */
+static const PetscReal stretch = TG_DEGREE + 2;
+
 typedef struct {
   TGPoint   at;
   PetscReal finest; /* the width of the cell there */
@@ -90,7 +93,7 @@ static PetscReal FinestScale(const TGEquation *equation, TGPoint at, const Probe
   return finest;
 }
 
-static void FindFoci(TGScheme *scheme, TGStart start, TGLayers layers, PetscReal layer_width, PetscReal tol, Seed *seed)
+static void FindFoci(TGScheme *scheme, TGStart start, TGLayers layers, TGSeedRule rule, Seed *seed)
 {
   const TGEquation *equation = scheme->equation;
   PetscReal         rates[2];
@@ -104,12 +107,13 @@ static void FindFoci(TGScheme *scheme, TGStart start, TGLayers layers, PetscReal
     *focus = (Focus){TGPointAt(equation->a, equation->b, i < 2 ? ends[i] : equation->landmarks[i - 2]), INFINITY, 0};
     TakeProbe(scheme, start, &seed->list.cells, focus->at, &probe);
     /* A cell has many nodes, and here they need only see the feature; refinement does the rest. */
-    focus->finest = 8 * FinestScale(equation, focus->at, &probe, fmax(1e-3 * tol, 1e-14));
+    focus->finest = 8 * FinestScale(equation, focus->at, &probe, fmax(1e-3 * rule.tol, 1e-14));
     if (i >= 2 || layers == (i == TG_END_LEFT ? TG_LAYERS_RIGHT : TG_LAYERS_LEFT)) continue;
     /* A nonlinear layer can be far steeper at the end than in its tail. */
     const PetscReal at_end = equation->eps * sqrt(probe.k[0] / probe.f_u[0]);
-    focus->layer           = rates[i] > 0 ? equation->eps / rates[i] : layer_width;
-    focus->finest = fmin(focus->finest, seed->resolution * (at_end > 0 ? fmin(at_end, focus->layer) : focus->layer));
+    focus->layer           = equation->eps / (rates[i] > 0 && rule.c0_estimated ? rates[i] : rule.c0);
+    focus->finest =
+        fmin(focus->finest, seed->resolution * (at_end > 0 ? fmin(2 * at_end, focus->layer) : focus->layer));
   }
 }
 
@@ -127,7 +131,7 @@ static PetscReal AllowedWidth(const Seed *seed, TGPoint from, TGPoint to, int *s
     PetscReal       width    = focus->finest + growth * distance;
 
     if (distance < 100 * focus->layer)
-      width = fmin(width, seed->resolution * focus->layer * exp(distance / ((TG_DEGREE + 1) * focus->layer)));
+      width = fmin(width, seed->resolution * focus->layer * exp(distance / (stretch * focus->layer)));
     if (width >= allowed) continue;
     allowed = width;
     *side   = (after >= 0) - (before >= 0);
@@ -178,12 +182,12 @@ PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first,
   /* The resolution makes the estimate of the interpolation error of exp(-x) about a quarter of the tolerance. */
   Seed seed = {.focus_count = 2 + scheme->equation->landmark_count,
                .fineness    = rule.fineness,
-               .resolution  = fmin(TG_DEGREE * pow(1.5 * rule.tol, 1.0 / (TG_DEGREE + 1)), 2)};
+               .resolution  = fmin(TG_DEGREE * pow(3 * rule.tol, 1.0 / (TG_DEGREE + 1)), 2)};
 
   PetscFunctionBegin;
   PetscCall(TGCellListStart(&seed.list, first->rule.a, first->rule.b));
   PetscCall(PetscMalloc1(seed.focus_count, &seed.foci));
-  FindFoci(scheme, start, first->rule.layers, rule.layer_width, rule.tol, &seed);
+  FindFoci(scheme, start, first->rule.layers, rule, &seed);
   for (TGIndex node = 1; node <= first->n; node++) {
     const TGPoint last = seed.list.cells.nodes[seed.list.cells.count];
 

@@ -6,7 +6,8 @@
 #include "solver/start.h"
 
 typedef struct {
-  PetscReal layer_width; /* for an end that has a layer but no stable root */
+  PetscReal c0;
+  PetscBool c0_estimated; /* then each end may have its own */
   PetscReal tol;
   PetscInt  fineness; /* the pieces that each cell is then cut into */
 } TGSeedRule;

@@ -63,7 +63,7 @@ static PetscErrorCode FoundFirst(Search *search, TGStart start, PetscInt finenes
   PetscFunctionBegin;
   if (plan->tol > 0 && plan->sizes[0] > 0) count = plan->sizes[0];
   const TGGrid     first = TGGridMake(&plan->rule, count);
-  const TGSeedRule rule  = {search->run->scheme->equation->eps / plan->c0, fmax(search->tol, least_aim), fineness};
+  const TGSeedRule rule  = {plan->c0, plan->c0_estimated, fmax(search->tol, least_aim), fineness};
   PetscCall(TGTowerDestroy(&search->tower));
   PetscCall(TGSeedCells(search->run->scheme, start, &first, rule, &search->tower.cells));
   PetscCall(Found(search, start, PETSC_FALSE));

@@ -14,10 +14,14 @@ enum { MOST_INTERVALS_TO_RECOVER = 8192 };
 /* The share of the tolerance that linear steps may leave unsolved. */
 static const PetscReal unsolved_share = 0.01;
 
+/* Relative to the solution. */
+static const PetscReal tiny_step = 1e-6;
+
 typedef struct {
   TGChain     rows;
   PetscReal  *correction;
   TGCondenser condenser;
+  PetscReal   nonlinearity; /* the most that a second step has been, over the square of the first */
   PetscBool   by_ksp; /* a KSP costs more than a whole step here, so there is one only if an option is meant for it */
 } Work;
 
@@ -145,7 +149,11 @@ static PetscErrorCode StepUntil(const TGRun *run, const TGGrid *grid, PetscReal 
     PetscReal size;
 
     PetscCall(Step(run, grid, work, y, level, &size));
-    const PetscReal ratio = step > 0 ? size / before : 1;
+    if (step == 1) work->nonlinearity = fmax(work->nonlinearity, size / (before * before));
+    PetscReal ratio = step > 0 ? size / before : 1;
+    /* A tiny first step is judged by how the floors below converged. */
+    if (step == 0 && work->nonlinearity > 0 && size < tiny_step * SizeOf(run->scheme, work->rows.rows, y))
+      ratio = sqrt(10 * work->nonlinearity * size);
     /* Convergence is quadratic, so the next step would be about size ratio^2. */
     *unsolved = size * fmin(1, 10 * ratio * ratio) + (work->by_ksp ? fmax(level->summary.solver_error, 0) : 0);
     if (*unsolved <= target || !isfinite(size)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -183,6 +191,22 @@ static void Prolong(PetscInt cells, PetscInt per_cell, const PetscReal coarse[],
     v[1]                = (5 * u[0] + 15 * u[1] - 5 * u[2] + u[3]) / 16;
     v[2 * per_cell - 1] = (5 * end[0] + 15 * end[-1] - 5 * end[-2] + end[-3]) / 16;
   }
+}
+
+/* The error falls fourfold from floor to floor, so the last change predicts the next. `scratch` has this floor's size.
+ */
+static void Predict(const TGTower *tower, int floor, PetscReal scratch[])
+{
+  const PetscInt   cells = tower->cells.count, count = cells * TGPerCell(floor - 1);
+  const PetscReal *below = tower->values[floor - 1];
+  PetscReal       *y     = tower->values[floor];
+
+  if (floor > 1) {
+    for (PetscInt i = 0; i <= count / 2; i++) y[i] = below[2 * i] - tower->values[floor - 2][i];
+    Prolong(cells, TGPerCell(floor - 2), y, scratch);
+    for (PetscInt i = 0; i <= count; i++) scratch[i] = below[i] + scratch[i] / 4;
+  }
+  Prolong(cells, TGPerCell(floor - 1), floor > 1 ? scratch : below, y);
 }
 
 /* With f_u >= 0 the maximum principle bounds it. Otherwise it takes a solve, whose right side is slanted so that an
@@ -266,7 +290,7 @@ PetscErrorCode TGTowerRaise(const TGRun *run, PetscReal tol, TGTower *tower)
   PetscCall(WorkCreate(run, cells * TGPerCell(TG_FLOORS - 1) + 1, &work));
   for (int floor = 1; floor < TG_FLOORS && !error && !TGFailed(run); floor++) {
     PetscCall(TGAllocateReals(cells * TGPerCell(floor) + 1, &tower->values[floor]));
-    Prolong(cells, TGPerCell(floor - 1), tower->values[floor - 1], tower->values[floor]);
+    Predict(tower, floor, work.correction);
     error = SolveFloor(run, TGUsualStart(NULL), PETSC_TRUE, tol, floor, &work, tower);
   }
   PetscCall(WorkDestroy(&work));
