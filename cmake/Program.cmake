@@ -27,9 +27,10 @@ if(NOT tg_hdf5_target)
   message(STATUS "tg: no .h5 output, which needs TG_HDF5=ON, a PETSc with HDF5, and parallel HDF5")
 endif()
 
+find_package(Threads REQUIRED)
 add_library(tg_app_dependencies INTERFACE)
 target_include_directories(tg_app_dependencies SYSTEM INTERFACE ${YAML_INCLUDE_DIR})
-target_link_libraries(tg_app_dependencies INTERFACE tg tg_internal ${YAML_LIBRARY} ${tg_hdf5_target})
+target_link_libraries(tg_app_dependencies INTERFACE tg tg_internal Threads::Threads ${YAML_LIBRARY} ${tg_hdf5_target})
 
 file(GLOB app_sources CONFIGURE_DEPENDS src/app/*.c src/io/*.c)
 set(app_main ${app_sources})

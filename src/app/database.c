@@ -165,10 +165,15 @@ PetscErrorCode ProbePetscSolvers(MPI_Comm comm)
 {
   SNES snes;
   KSP  fine;
+  Vec  residual;
 
   PetscFunctionBegin;
   PetscCall(TGTridiagonalRegister());
   PetscCall(SNESCreate(comm, &snes));
+  /* ASPIN reads the residual's size as soon as it is chosen. */
+  PetscCall(VecCreateMPI(comm, 1, PETSC_DETERMINE, &residual));
+  PetscCall(SNESSetFunction(snes, residual, NULL, NULL));
+  PetscCall(VecDestroy(&residual));
   PetscCall(KSPCreate(comm, &fine));
   const PetscErrorCode error = ReadSolverOptions(snes, fine);
   PetscCall(KSPDestroy(&fine));

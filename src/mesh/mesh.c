@@ -165,7 +165,7 @@ PetscErrorCode TGMeshSetFromOptions(TGMesh mesh)
   PetscBool   given;
 
   PetscFunctionBegin;
-  PetscCall(TGOptionsHeading(object, "Mesh"));
+  PetscCall(TGOptionsHeading(object, "Mesh options"));
   PetscCall(TGOptionsText(
       object,
       (TGOption){"-mesh_type", "bakhvalov; adaptive with -tol", "shishkin, bakhvalov, vulanovic, uniform or adaptive"},

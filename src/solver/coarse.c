@@ -183,6 +183,6 @@ PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start
   PetscCall(TGFirstRanksFree(run->comm, &part.comm));
   PetscCall(TGAgreeOnError(run->comm, error));
   PetscCallMPI(MPI_Bcast(run->record, sizeof(TGRecord), MPI_BYTE, 0, run->comm));
-  if (!TGFailed(run)) PetscCall(TGFieldShare(*field));
+  if (!TGFailed(run)) PetscCall(TGFieldShare(*field, newton.owned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -36,17 +36,19 @@ PetscErrorCode TGFieldAllocate(TGField *field)
   PetscFunctionBegin;
   field->offset = held.first - TG_VECTOR_PAD;
   PetscCall(TGAllocateReals(held.end - field->offset, &field->corrections));
-  PetscCall(PetscArrayzero(field->corrections, TG_VECTOR_PAD + (field->whole ? held.end : 0)));
+  PetscCall(PetscArrayzero(field->corrections, TG_VECTOR_PAD));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldShare(TGField *field)
+PetscErrorCode TGFieldShare(TGField *field, TGRange set)
 {
-  PetscReal  *first = TGFieldCorrections(field, field->owned.first), *end = TGFieldCorrections(field, field->owned.end);
+  PetscReal  *first = TGFieldCorrections(field, set.first), *end = TGFieldCorrections(field, set.end);
   PetscMPIInt rank, size;
 
   PetscFunctionBegin;
   if (field->whole) {
+    PetscCall(PetscArrayzero(TGFieldCorrections(field, 0), set.first));
+    PetscCall(PetscArrayzero(end, field->grid.n + 1 - set.end));
     PetscCall(TGSumAll(field->comm, (PetscInt)field->grid.n + 1, TGFieldCorrections(field, 0)));
     PetscFunctionReturn(PETSC_SUCCESS);
   }

@@ -31,9 +31,10 @@ typedef struct {
 PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid, TGField **field);
 PetscErrorCode TGFieldDestroy(TGField **field);
 
-/* Makes room for corrections. The caller sets each on just one rank, and then shares them, which is collective. */
+/* Makes room for corrections. The ranks each set a range of them, which is the owned one unless the field is whole,
+   and then share them, which is collective. */
 PetscErrorCode TGFieldAllocate(TGField *field);
-PetscErrorCode TGFieldShare(TGField *field);
+PetscErrorCode TGFieldShare(TGField *field, TGRange set);
 
 static inline PetscReal *TGFieldCorrections(const TGField *field, TGIndex node)
 {

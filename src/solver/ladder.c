@@ -29,7 +29,7 @@ static PetscErrorCode Climb(const TGRun *run, const TGPlan *plan, PetscBool bise
     char   stage[TG_NAME_SIZE];
 
     if (bisected) grid = TGGridBisect(&grid);
-    PetscCall(PetscSNPrintf(stage, sizeof stage, "Level %" PetscInt_FMT, index));
+    PetscCall(PetscSNPrintf(stage, sizeof stage, "Level %" PetscInt_FMT, index + 1));
     PetscCall(TGPushStage(stage));
     const PetscErrorCode error = SolveLevel(run, plan, index, &grid, start, fields);
     PetscCall(PetscLogStagePop());

@@ -1,6 +1,8 @@
 #include "solver/run.h"
 
 #include <math.h>
+#include <petscdm.h>
+#include <petscsf.h>
 #include <stdarg.h>
 #include <tg/tridiagonal.h>
 
@@ -118,6 +120,12 @@ PetscErrorCode TGRegisterAll(void)
   PetscCall(PetscLogEventRegister("TGAdapt", TGLog.solver, &TGLog.adapt));
   PetscCall(PetscLogEventRegister("TGExtrapolate", TGLog.solver, &TGLog.extrapolate));
   PetscCall(PetscCommDuplicate(PETSC_COMM_SELF, &kept_self, NULL));
+  /* PETSc would do these in the first solve, and its time would then say little about the solver. */
+  PetscCall(ISInitializePackage());
+  PetscCall(PetscSFInitializePackage());
+  PetscCall(VecInitializePackage());
+  PetscCall(MatInitializePackage());
+  PetscCall(DMInitializePackage());
   PetscCall(KSPInitializePackage());
   PetscCall(TGTridiagonalRegister());
   PetscCall(TGLineSearchRegister());

@@ -36,7 +36,7 @@ static PetscErrorCode ViewPlan(TGSolver solver, const TGPlan *plan, PetscViewer 
   PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", TGKernelNames[plan->rule.kernel]));
   if (plan->tol > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance: %.15g\n", plan->tol));
   for (PetscInt level = 0; plan->tol == 0 && level < plan->level_count; level++)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT ": n = %" PetscInt64_FMT ", %s, %s\n", level,
+    PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT ": n = %" PetscInt64_FMT ", %s, %s\n", level + 1,
                                      plan->sizes[level], level ? "one linear step" : "Newton's method",
                                      plan->streamed && level == plan->level_count - 1 ? "streamed" : "stored"));
   PetscFunctionReturn(PETSC_SUCCESS);

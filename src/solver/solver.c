@@ -225,7 +225,7 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
   TGCheckPointer(solver);
   PetscCall(TGProblemSetFromOptions(solver->problem));
   PetscCall(TGMeshSetFromOptions(solver->mesh));
-  PetscCall(TGOptionsHeading(object, "Method"));
+  PetscCall(TGOptionsHeading(object, "Method options"));
   PetscCall(TGOptionsReal(
       object,
       (TGOption){"-tol", "1e-8 with -f and no -N", "Choose meshes until the error is below tol max(1, max |u|)"}, &tol,

@@ -52,6 +52,12 @@ typedef struct {
   PetscBool open, stable;
 } Search;
 
+/* Where f is flat, as u^3 - 1 is at 0, the step is a unit one towards the side on which a stable root would lie. */
+static PetscReal NewtonStep(const Search *search)
+{
+  return search->f_u == 0 && search->f != 0 ? copysign(fmax(1, fabs(search->u)), search->f) : search->f / search->f_u;
+}
+
 static void Advance(Search *search, PetscReal origin, PetscReal u, PetscReal f, PetscReal f_u)
 {
   if (search->damping == 1 && fabs(u - search->u) <= 1e-8 * (fabs(u) + fabs(origin))) {
@@ -63,7 +69,7 @@ static void Advance(Search *search, PetscReal origin, PetscReal u, PetscReal f, 
   }
   if (fabs(f) < fabs(search->f)) *search = (Search){u, f, f_u, 1, PETSC_TRUE, PETSC_FALSE};
   else search->damping /= 2;
-  if (search->damping < 1e-9 || !isfinite(search->f / search->f_u)) search->open = PETSC_FALSE;
+  if (search->damping < 1e-9 || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
 }
 
 static void FindRoots(TGScheme *scheme, const PetscReal origins[], Search searches[])
@@ -74,11 +80,13 @@ static void FindRoots(TGScheme *scheme, const PetscReal origins[], Search search
 
   memcpy(u, origins, (size_t)count * sizeof(PetscReal));
   TGSchemeReaction(scheme, u, f, f_u);
-  for (PetscInt p = 0; p < count; p++)
-    searches[p] = (Search){u[p], f[p], f_u[p], 1, isfinite(f[p] / f_u[p]) ? PETSC_TRUE : PETSC_FALSE, PETSC_FALSE};
+  for (PetscInt p = 0; p < count; p++) {
+    searches[p] = (Search){u[p], f[p], f_u[p], 1, PETSC_FALSE, PETSC_FALSE};
+    if (isfinite(NewtonStep(&searches[p]))) searches[p].open = PETSC_TRUE;
+  }
   for (int trial = 0; trial < 150 && any_open; trial++) {
     for (PetscInt p = 0; p < count; p++) {
-      if (searches[p].open) u[p] = searches[p].u - searches[p].damping * searches[p].f / searches[p].f_u;
+      if (searches[p].open) u[p] = searches[p].u - searches[p].damping * NewtonStep(&searches[p]);
     }
     TGSchemeReaction(scheme, u, f, f_u);
     any_open = false;

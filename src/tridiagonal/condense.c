@@ -89,7 +89,7 @@ PetscErrorCode TGExpand(TGCondenser *condenser, const PetscReal condensed_x[], P
   const PetscReal *ends = condensed_x;
 
   PetscFunctionBegin;
-  if (condenser->depth == 0) PetscCall(PetscArraymove(x, condensed_x, condenser->chains[0].rows));
+  if (condenser->depth == 0 && x != condensed_x) PetscCall(PetscArraycpy(x, condensed_x, condenser->chains[0].rows));
   for (PetscInt depth = condenser->depth - 1; depth >= 0; depth--) {
     const TGChain *chain    = &condenser->chains[depth];
     PetscReal     *solution = depth == 0 ? x : chain->rhs;

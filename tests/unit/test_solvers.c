@@ -89,6 +89,7 @@ static PetscErrorCode TestFailures(Run *run)
       {"-N 64 -snes_max_it 1", "DIVERGED_MAX_IT", TG_DIVERGED_NEWTON},
       {"-N 64 -pc_type none -ksp_max_it 3", "DIVERGED_ITS", TG_DIVERGED_LINEAR},
       {"-N 64 -f -4*exp(u)", "no solution", TG_DIVERGED_NEWTON},
+      {"-N 16 -f -(3.4+6*exp(-((x-0.53)/0.01)^2))*exp(u)", "no solution", TG_DIVERGED_LINEAR},
       {"-f -3.5139*exp(u)", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f 1 -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f exp(u) -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},

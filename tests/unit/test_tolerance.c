@@ -119,6 +119,8 @@ static PetscErrorCode TestContinuation(Run *run)
     PetscCall(TGSolutionEvaluate(run->solution, 1, &x, &u, NULL));
     CheckClose(u, 5, 1e-8);
     CheckRun(run, HasWarning(run, "continuation in eps"), run->summary->warning_count);
+    Solve(run, "-f u^3-1 -eps 1e-6 %s", fixed ? "-N 128" : "");
+    CheckRun(run, run->summary->warning_count == 0, run->summary->warning_count);
     Solve(run, "-f atan(u-5) -eps 1e-3 -guess 0 %s", fixed ? "-N 128" : "");
     CheckRun(run, run->summary->warning_count == 0, run->summary->warning_count);
   }
