@@ -83,7 +83,7 @@ TG_INLINE Vector ExpInRange(Vector a, double shift)
 /* exp(a) 2^shift. Lanes that would underflow are masked, since underflow is slow. */
 TG_INLINE Vector ShiftedExp(Vector a, double shift)
 {
-  if (!Any((Mask)(Abs(a) > 700))) return ExpInRange(a, shift);
+  if (!AnyAbove(Abs(a), Broadcast(700))) return ExpInRange(a, shift);
 
   const Mask lives = ~(Mask)(a < -745.2);
   if (!Any(lives)) return Broadcast(0);

@@ -60,7 +60,11 @@ TG_INLINE Vector Fma(Vector a, Vector b, Vector c)
 
 TG_INLINE Vector Select(Mask condition, Vector yes, Vector no)
 {
+#if WIDTH == 4
+  return _mm256_blendv_pd(no, yes, (__m256d)condition);
+#else
   return (Vector)((condition & (Mask)yes) | (~condition & (Mask)no));
+#endif
 }
 
 /* Both give b if either is a NaN. */
@@ -99,6 +103,16 @@ TG_INLINE unsigned LaneBits(Mask condition)
 }
 
 TG_INLINE bool Any(Mask condition) { return LaneBits(condition) != 0; }
+
+/* Any(a > b), in fewer instructions. */
+TG_INLINE bool AnyAbove(Vector a, Vector b)
+{
+#if WIDTH == 8
+  return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) != 0;
+#else
+  return Any((Mask)(a > b));
+#endif
+}
 
 /* The condition must hold in some lane. */
 TG_INLINE int FirstLane(Mask condition) { return __builtin_ctz(LaneBits(condition)); }

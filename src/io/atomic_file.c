@@ -57,11 +57,14 @@ static bool FollowLinks(const char *path, char target[PATH_MAX], Text *why)
   return FailToWrite(why, ELOOP);
 }
 
+/* No name is used twice: another rank may still be removing the last one. */
 static int CreateTemporary(AtomicFile *file)
 {
+  static unsigned long serial;
+
   for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
-    if (snprintf(file->temporary, sizeof file->temporary, "%.*s.tg-%ld-%d.tmp", FolderLength(file->target),
-                 file->target, (long)getpid(), attempt) >= (int)sizeof file->temporary) {
+    if (snprintf(file->temporary, sizeof file->temporary, "%.*s.tg-%ld-%lu.tmp", FolderLength(file->target),
+                 file->target, (long)getpid(), serial++) >= (int)sizeof file->temporary) {
       errno = ENAMETOOLONG;
       break;
     }

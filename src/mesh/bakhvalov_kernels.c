@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/exponential.h"
-#include "mesh/curve.h"
+#include "mesh/locate.h"
 
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 {
@@ -23,19 +23,14 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return PETSC_TRUE;
 }
 
-static void Generate(const TGMeshShape *shape, TGTangent tangent, PetscInt count, const double t[], double L[])
+TG_INLINE Vector Layer(Curve curve, Vector t, Vector gap)
 {
-  const double scale = shape->a * shape->width, q = shape->q;
-  const Vector log_q = LogOfNormal(Broadcast(q));
-
-  for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector gap      = q - Load(t + i);
-    const Mask   on_curve = (Mask)(gap > tangent.turn);
-    Vector       height   = tangent.height + tangent.slope * (tangent.turn - gap);
-
-    if (Any(on_curve)) height = Select(on_curve, scale * (log_q - LogOfNormal(gap)), height);
-    Store(L + i, height);
-  }
+  (void)t;
+  return curve.scale * LogOfNormal(curve.q / gap);
 }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Generate};
+TG_INLINE Vector Generate(Curve curve, Vector t) { return CurveThenTangent(curve, t, Layer); }
+
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Locate};

@@ -28,29 +28,36 @@ PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes)
   const PetscInt       padded  = TGPadded(count);
   PetscReal           *t = nodes.x, *L = rule->generate ? nodes.left : t;
 
-  if (rule->cells) {
-    kernels->locate_in_cells(grid, padded, nodes);
-    return PETSC_SUCCESS;
+  if (rule->cells) kernels->locate_in_cells(grid, padded, nodes);
+  else if (rule->curve) rule->curve->locate(grid, padded, nodes);
+  else {
+    kernels->fold(grid, padded, nodes.index, t);
+    if (rule->generate) PetscCall(rule->generate(&rule->shape, padded, t, L));
+    kernels->unfold(grid, padded, L, nodes);
   }
-  kernels->fold(grid, padded, nodes.index, t);
-  if (rule->curve) rule->curve->generate(&rule->shape, grid->tangent, padded, t, L);
-  if (rule->generate) PetscCall(rule->generate(&rule->shape, padded, t, L));
-  kernels->unfold(grid, padded, L, nodes);
   return PETSC_SUCCESS;
 }
 
 static TGPoint PointOf(TGNodes nodes, PetscInt i) { return (TGPoint){nodes.x[i], nodes.left[i], nodes.right[i]}; }
 
-void TGGridWidths(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[])
+PetscErrorCode TGGridLocateNeighbours(const TGGrid *grid, TGIndex first, PetscInt count, PetscInt shift, TGNodes nodes,
+                                      PetscReal h[])
 {
   const TGGridKernels *kernels = TG_SELECT_KERNELS(TGGridKernels, grid->rule.kernel);
   const TGCells       *cells   = grid->rule.cells;
+  const PetscInt       faces   = count - shift;
 
-  if (!cells) kernels->widths(count, shift, nodes, h);
-  else if (grid->n >= cells->count) kernels->widths_in_cells(grid, count, shift, nodes.index, h);
-  else {
-    for (PetscInt i = 0; i < count; i++) h[i] = TGCellsGap(cells, PointOf(nodes, i), PointOf(nodes, i + shift));
+  if (cells && shift == 1 && grid->n % cells->count == 0 && __builtin_popcountll(grid->n / cells->count) == 1) {
+    kernels->walk_cells(grid, first, count, nodes, h);
+    return PETSC_SUCCESS;
   }
+  PetscCall(TGGridLocate(grid, count, nodes));
+  if (!cells) kernels->widths(faces, shift, nodes, h);
+  else if (grid->n >= cells->count) kernels->widths_in_cells(grid, faces, shift, nodes.index, h);
+  else {
+    for (PetscInt i = 0; i < faces; i++) h[i] = TGCellsGap(cells, PointOf(nodes, i), PointOf(nodes, i + shift));
+  }
+  return PETSC_SUCCESS;
 }
 
 /* Bisects every bracket at once. The first three trials are beside the guess. */

@@ -2,8 +2,18 @@
 #ifndef TG_MESH_GRID_H
 #define TG_MESH_GRID_H
 
+#include <tg/mesh.h>
+
+#include "base/kernel.h"
 #include "mesh/cells.h"
-#include "mesh/curve.h"
+
+/* A built-in generating function is a layer's curve, then a straight line through (extent, extent). This is where the
+   line takes over; `turn` is in whatever variable the curve finds most accurate. */
+typedef struct {
+  PetscReal turn, height, slope;
+} TGTangent;
+
+typedef struct TGCurve TGCurve;
 
 /* A mesh on an interval, for every size. It is uniform unless one of the last three is set. */
 typedef struct {
@@ -27,6 +37,16 @@ typedef struct {
   PetscReal *index, *x, *left, *right;
 } TGNodes;
 
+struct TGCurve {
+  /* False if the mesh is uniform. */
+  PetscBool (*find_tangent)(const TGMeshShape *shape, TGTangent *tangent);
+  void (*locate)(const TGGrid *grid, PetscInt count, TGNodes nodes);
+};
+
+TG_DECLARE_KERNELS(TGCurve, TGCurve_Shishkin);
+TG_DECLARE_KERNELS(TGCurve, TGCurve_Bakhvalov);
+TG_DECLARE_KERNELS(TGCurve, TGCurve_Vulanovic);
+
 TGGrid TGGridMake(const TGMeshRule *rule, TGIndex n);
 
 /* The same nodes with one more in each interval. A Shishkin mesh keeps its transition. */
@@ -35,8 +55,10 @@ TGGrid TGGridBisect(const TGGrid *grid);
 /* Places the nodes whose indices are given, the padding included. Only a registered mesh can fail. */
 PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes);
 
-/* h[p] is the distance from node p to node p + shift, which is its neighbour or else the same node. */
-void TGGridWidths(const TGGrid *grid, PetscInt count, PetscInt shift, TGNodes nodes, PetscReal h[]);
+/* The same, for nodes whose neighbours are `shift` entries on, or are the node itself beyond an end. h[p] is the
+   distance from node p to node p + shift. With a shift of 1, the nodes are in order from `first`. */
+PetscErrorCode TGGridLocateNeighbours(const TGGrid *grid, TGIndex first, PetscInt count, PetscInt shift, TGNodes nodes,
+                                      PetscReal h[]);
 
 /* Gives the first node at or beyond each point, or n. On entry, `found` holds guesses, which save time if good. */
 PetscErrorCode TGGridSearch(const TGGrid *grid, PetscInt count, const PetscReal left[], const PetscReal right[],
@@ -53,6 +75,9 @@ typedef struct {
   /* Shares of the cells' widths, which hold even where the nodes are too close for doubles to tell apart. No interval
    * may be longer than a cell. */
   void (*widths_in_cells)(const TGGrid *grid, PetscInt count, PetscInt shift, const PetscReal index[], PetscReal h[]);
+  /* Both of those, to the last bit, for nodes in order from `first`, which may be -1. Each cell must have a power of
+   * two of intervals. */
+  void (*walk_cells)(const TGGrid *grid, TGIndex first, PetscInt count, TGNodes nodes, PetscReal h[]);
 } TGGridKernels;
 
 TG_DECLARE_KERNELS(TGGridKernels, TGGridKernels);

@@ -1,42 +1,18 @@
-/* The nodes of an interval, from a generating function that starts at a layer's end, or from cells. */
-#include "base/simd.h"
-#include "mesh/grid.h"
+/* The loops of uniform, registered and adaptive meshes, and the widths of every mesh. */
+#include "mesh/locate.h"
 
-/* Nodes up to this one are measured from the left end, and the others from the right. */
-static double LastFromLeft(const TGGrid *grid)
+static void FoldAll(const TGGrid *grid, PetscInt count, const double index[], double t[])
 {
-  if (grid->rule.layers == TG_LAYERS_RIGHT) return -1;
-  return (double)grid->n / (grid->rule.layers == TG_LAYERS_BOTH ? 2 : 1);
+  const Frame frame = FrameOf(grid);
+
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(t + i, Fold(frame, Load(index + i)));
 }
 
-static void Fold(const TGGrid *grid, PetscInt count, const double index[], double t[])
+static void UnfoldAll(const TGGrid *grid, PetscInt count, const double L[], TGNodes nodes)
 {
-  const double n = (double)grid->n, step = 1 / n, last_from_left = LastFromLeft(grid);
+  const Frame frame = FrameOf(grid);
 
-  for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector at = Load(index + i);
-
-    Store(t + i, step * Select((Mask)(at <= last_from_left), at, n - at));
-  }
-}
-
-static void Unfold(const TGGrid *grid, PetscInt count, const double L[], TGNodes nodes)
-{
-  const double a = grid->rule.a, b = grid->rule.b, length = b - a, last_from_left = LastFromLeft(grid);
-  /* With one layer, the generating function reaches the other end only to round-off. */
-  const double far_end =
-      grid->rule.layers == TG_LAYERS_BOTH ? -1 : (grid->rule.layers == TG_LAYERS_LEFT) * (double)grid->n;
-
-  for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector at        = Load(nodes.index + i);
-    const Mask   from_left = (Mask)(at <= last_from_left);
-    const Vector near = Select((Mask)(at == far_end), Broadcast(length), length * Load(L + i)), far = length - near;
-    const Vector left = Select(from_left, near, far), right = Select(from_left, far, near);
-
-    Store(nodes.left + i, left);
-    Store(nodes.right + i, right);
-    Store(nodes.x + i, Select((Mask)(left <= right), a + left, b - right));
-  }
+  for (PetscInt i = 0; i < count; i += WIDTH) Unfold(frame, Load(nodes.index + i), Load(L + i), nodes, i);
 }
 
 static void Widths(PetscInt count, PetscInt shift, TGNodes nodes, double h[])
@@ -70,6 +46,28 @@ TG_INLINE Mask Claim(const TGCells *cells, Cursor cursor, Vector part, Mask *don
   return inside;
 }
 
+typedef struct {
+  Vector x, left, right;
+} Places;
+
+/* As TGCellsPoint(). */
+TG_INLINE Places PlacesInCell(TGPoint from, TGPoint to, double width, Vector part)
+{
+  const Mask   early  = (Mask)(part <= 0.5);
+  const Vector offset = width * Select(early, part, part - 1.0);
+
+  return (Places){Select(early, Broadcast(from.x), Broadcast(to.x)) + offset,
+                  Select(early, Broadcast(from.left), Broadcast(to.left)) + offset,
+                  Select(early, Broadcast(from.right), Broadcast(to.right)) - offset};
+}
+
+TG_INLINE void StorePlaces(TGNodes nodes, PetscInt i, Places places)
+{
+  Store(nodes.x + i, places.x);
+  Store(nodes.left + i, places.left);
+  Store(nodes.right + i, places.right);
+}
+
 static void LocateInCells(const TGGrid *grid, PetscInt count, TGNodes nodes)
 {
   const TGCells *cells = grid->rule.cells;
@@ -79,23 +77,49 @@ static void LocateInCells(const TGGrid *grid, PetscInt count, TGNodes nodes)
   for (PetscInt i = 0; i < count; i += WIDTH) {
     const Vector index = Load(nodes.index + i),
                  place = Select((Mask)(index == n), Broadcast((double)cells->count), step * index);
-    Vector x = {0}, left = {0}, right = {0};
+    Places all         = {{0}, {0}, {0}};
 
     for (Mask done = {0}; Any(~done);) {
       MoveTo(cells, place[FirstLane(~done)], &cursor);
-      const TGPoint from = cells->nodes[cursor.cell], to = cells->nodes[cursor.cell + 1];
-      const Vector  part   = place - (double)cursor.cell;
-      const Mask    inside = Claim(cells, cursor, part, &done), early = (Mask)(part <= 0.5);
-      const Vector  offset = cursor.width * Select(early, part, part - 1.0);
+      const Vector part   = place - (double)cursor.cell;
+      const Mask   inside = Claim(cells, cursor, part, &done);
+      const Places some   = PlacesInCell(cells->nodes[cursor.cell], cells->nodes[cursor.cell + 1], cursor.width, part);
 
-      x     = Select(inside, Select(early, Broadcast(from.x), Broadcast(to.x)) + offset, x);
-      left  = Select(inside, Select(early, Broadcast(from.left), Broadcast(to.left)) + offset, left);
-      right = Select(inside, Select(early, Broadcast(from.right), Broadcast(to.right)) - offset, right);
+      all = (Places){Select(inside, some.x, all.x), Select(inside, some.left, all.left),
+                     Select(inside, some.right, all.right)};
     }
-    Store(nodes.x + i, x);
-    Store(nodes.left + i, left);
-    Store(nodes.right + i, right);
+    StorePlaces(nodes, i, all);
   }
+}
+
+/* A cell at a time. Each writes past its last node, and the next overwrites that. */
+static void WalkCells(const TGGrid *grid, TGIndex first, PetscInt count, TGNodes nodes, double h[])
+{
+  const TGCells *cells    = grid->rule.cells;
+  const TGIndex  per_cell = grid->n / cells->count;
+  const double   step     = 1 / (double)per_cell;
+  PetscInt       cell     = (PetscInt)(PetscMax(first, 0) / per_cell);
+  Vector         lanes    = {0};
+
+  for (int k = 0; k < WIDTH; k++) lanes[k] = k * step;
+  for (PetscInt i = first < 0; i < count; cell++) {
+    const bool     beyond = cell == cells->count;
+    const TGPoint  from = cells->nodes[cell], to = cells->nodes[cell + !beyond];
+    const double   width = beyond ? 0 : TGCellWidth(cells, cell);
+    const PetscInt end   = beyond ? count : (PetscInt)PetscMin(count, (cell + 1) * per_cell - first);
+
+    for (Vector part = lanes + step * (double)(first + i - cell * per_cell); i < end;
+         i += WIDTH, part += WIDTH * step) {
+      StorePlaces(nodes, i, PlacesInCell(from, to, width, part));
+      Store(h + i, Broadcast(step * width));
+    }
+    i = end;
+  }
+  if (first >= 0) return;
+  nodes.x[0]     = nodes.x[1];
+  nodes.left[0]  = nodes.left[1];
+  nodes.right[0] = nodes.right[1];
+  h[0]           = 0;
 }
 
 static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, const double index[], double h[])
@@ -121,4 +145,5 @@ static void WidthsInCells(const TGGrid *grid, PetscInt count, PetscInt shift, co
   }
 }
 
-const TGGridKernels TG_KERNEL_TABLE(TGGridKernels) = {Fold, Unfold, Widths, LocateInCells, WidthsInCells};
+const TGGridKernels TG_KERNEL_TABLE(TGGridKernels) = {FoldAll,       UnfoldAll,     Widths,
+                                                      LocateInCells, WidthsInCells, WalkCells};

@@ -1,8 +1,7 @@
 /* Shishkin's mesh: a quarter of the intervals, evenly spaced, in a layer of width sigma w ln n. */
 #include <math.h>
 
-#include "base/simd.h"
-#include "mesh/curve.h"
+#include "mesh/locate.h"
 
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 {
@@ -12,15 +11,14 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return transition < 0.25 ? PETSC_TRUE : PETSC_FALSE;
 }
 
-static void Generate(const TGMeshShape *shape, TGTangent tangent, PetscInt count, const double t[], double L[])
+TG_INLINE Vector Generate(Curve curve, Vector t)
 {
-  (void)shape;
-  for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector past = Load(t + i) - tangent.turn;
+  const Vector past = t - curve.tangent.turn;
 
-    /* i / n can miss 1/4 by a rounding, which the line's slope would make larger than a thin layer. */
-    Store(L + i, Select((Mask)(past < 1e-15), 4 * tangent.height * Load(t + i), tangent.height + tangent.slope * past));
-  }
+  /* i / n can miss 1/4 by a rounding, which the line's slope would make larger than a thin layer. */
+  return Select((Mask)(past < 1e-15), 4 * curve.tangent.height * t, curve.tangent.height + curve.tangent.slope * past);
 }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Shishkin) = {FindTangent, Generate};
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Shishkin) = {FindTangent, Locate};

@@ -1,8 +1,7 @@
 /* Vulanović's mesh: a w t / (q - t), then its tangent. As in Bakhvalov's, the work is done in the gap q - t. */
 #include <math.h>
 
-#include "base/simd.h"
-#include "mesh/curve.h"
+#include "mesh/locate.h"
 
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 {
@@ -15,15 +14,10 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return PETSC_TRUE;
 }
 
-static void Generate(const TGMeshShape *shape, TGTangent tangent, PetscInt count, const double t[], double L[])
-{
-  const double scale = shape->a * shape->width, q = shape->q;
+TG_INLINE Vector Layer(Curve curve, Vector t, Vector gap) { return curve.scale * t / gap; }
 
-  for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector gap = q - Load(t + i), line = tangent.height + tangent.slope * (tangent.turn - gap);
+TG_INLINE Vector Generate(Curve curve, Vector t) { return CurveThenTangent(curve, t, Layer); }
 
-    Store(L + i, Select((Mask)(gap > tangent.turn), scale * Load(t + i) / gap, line));
-  }
-}
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Generate};
+const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Locate};

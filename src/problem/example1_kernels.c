@@ -26,9 +26,10 @@ static PetscErrorCode Reaction(const TGPoints *points, const double u[], double 
   (void)context;
   Layers(points, f);
   for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector E = Load(f + i), inverse = 1.0 / (2.0 - Load(u + i));
+    const Vector E = Load(f + i), gap = 2.0 - Load(u + i), common = 1.0 / (gap * (1.0 + E));
+    const Vector inverse = common * (1.0 + E);
 
-    Store(f + i, Fma(Load(u + i) - 1.0, inverse, -E * E / (1.0 + E)));
+    Store(f + i, Fma(Load(u + i) - 1.0, inverse, -E * E * (common * gap)));
     Store(f_u + i, inverse * inverse);
   }
   return PETSC_SUCCESS;

@@ -43,10 +43,8 @@ static void Arrange(TGScheme *scheme, TGIndex first, TGTileShape shape, PetscInt
   scheme->reaction_repeats = scheme->diffusion_repeats = PETSC_FALSE;
 }
 
-static void Locate(TGScheme *scheme, const TGGrid *grid)
+static void KeepError(TGScheme *scheme, PetscErrorCode error)
 {
-  const PetscErrorCode error = TGGridLocate(grid, TGBlockNodeCount(&scheme->block), TGBlockNodes(&scheme->block));
-
   if (error) scheme->error = error;
 }
 
@@ -57,8 +55,8 @@ static void PlaceNeighbours(TGScheme *scheme, const TGGrid *grid, TGIndex first,
   Arrange(scheme, first, shape, shift);
   block->n = grid->n;
   scheme->kernels->number_nodes(block);
-  Locate(scheme, grid);
-  TGGridWidths(grid, block->count + shift, shift, TGBlockNodes(block), block->h);
+  KeepError(scheme,
+            TGGridLocateNeighbours(grid, first - 1, TGBlockNodeCount(block), shift, TGBlockNodes(block), block->h));
 }
 
 void TGSchemePlace(TGScheme *scheme, const TGGrid *grid, TGIndex first, PetscInt count)
@@ -75,7 +73,7 @@ void TGSchemePlaceNodes(TGScheme *scheme, const TGGrid *grid, PetscInt count, co
 {
   Arrange(scheme, 0, (TGTileShape){1, (int)count}, 0);
   for (PetscInt p = 0; p < TGPadded(count); p++) scheme->block.index[p] = (PetscReal)nodes[PetscMin(p, count - 1)];
-  Locate(scheme, grid);
+  KeepError(scheme, TGGridLocate(grid, count, TGBlockNodes(&scheme->block)));
 }
 
 void TGSchemePlacePoints(TGScheme *scheme, PetscInt count, const TGPoint points[])
@@ -185,7 +183,7 @@ TGTile TGSchemeTile(const TGScheme *scheme)
   const TGBlock *block = &scheme->block;
 
   return (TGTile){TG_CENTER_EXCESS,        block->shape, TG_LANES, block->center, block->above + TG_LANES,
-                  block->below + TG_LANES, block->rhs};
+                  block->below + TG_LANES, block->rhs,   {NULL}};
 }
 
 void TGSchemeNoteNaN(const TGScheme *scheme, TGNaNSite *site)

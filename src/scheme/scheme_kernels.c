@@ -5,9 +5,10 @@
 
 static void NumberNodes(TGBlock *block)
 {
-  const PetscInt count = TGPadded(TGBlockNodeCount(block)) + (block->shift == 1 ? TG_VECTOR_PAD : 0);
-  const Vector   last  = Broadcast((double)block->n);
-  const double   step  = block->shift == 1 ? TG_LANES : 1;
+  const PetscInt count  = TGPadded(TGBlockNodeCount(block)) + (block->shift == 1 ? TG_VECTOR_PAD : 0);
+  const Vector   last   = Broadcast((double)block->n);
+  const double   step   = block->shift == 1 ? TG_LANES : 1;
+  const bool     inside = block->first > 0 && block->first + TG_BLOCK_CAPACITY < block->n;
   double         starts[TG_LANES];
 
   for (int lane = 0; lane < TG_LANES; lane++) {
@@ -19,7 +20,7 @@ static void NumberNodes(TGBlock *block)
     Vector index = Load(starts + lane);
 
     for (PetscInt p = lane; p < count; p += TG_LANES, index += step)
-      Store(block->index + p, Min(Max(index, Broadcast(0)), last));
+      Store(block->index + p, inside ? index : Min(Max(index, Broadcast(0)), last));
   }
 }
 

@@ -34,12 +34,17 @@ PetscErrorCode TGSystemAssemble(const TGRun *run, const TGField *field, PetscBoo
 
 PetscErrorCode TGSystemCreate(TGField *field, TGSystem *system)
 {
-  const PetscInt rows = (PetscInt)(field->owned.end - field->owned.first);
+  const PetscInt    rows     = (PetscInt)(field->owned.end - field->owned.first);
+  const TGEquation *equation = field->scheme->equation;
+  TGBands          *bands;
 
   PetscFunctionBegin;
   PetscCall(TGFieldAllocate(field));
   PetscCall(TGMatCreate(field->comm, rows, field->grid.rule.kernel, &system->matrix));
   PetscCall(TGAllocateReals(rows, &system->rhs));
+  /* Memory that is never touched costs nothing, and the first touch costs more than the solve. */
+  PetscCall(TGMatGetBands(system->matrix, &bands));
+  if (!equation->diffusion.evaluate || equation->diffusion_ignores_u) bands->chain.below = bands->chain.above;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

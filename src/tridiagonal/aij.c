@@ -35,18 +35,18 @@ static PetscErrorCode EntriesRestore(Entries *entries)
 }
 
 /* Whether each row holds just its three entries, so that the values can be used where they lie. Columns rise within
-   a row, so its first and last decide. */
+   a row, so where they fall a row must start, and the rows' own starts need not be read. */
 static bool IsFullyBanded(const Entries *entries)
 {
   const PetscInt last       = entries->rows - 1;
   PetscInt       mismatches = 0;
 
   if (last < 1 || entries->starts[last + 1] != 3 * (TGIndex)last + 1) return false;
-  for (PetscInt i = 1; i < last; i++)
-    mismatches |= (entries->starts[i] ^ (3 * i - 1)) | (entries->columns[3 * i - 1] ^ (i - 1)) |
-                  (entries->columns[3 * i + 1] ^ (i + 1));
-  return !mismatches && entries->starts[last] == 3 * last - 1 && entries->columns[1] == 1 &&
-         entries->columns[3 * last - 1] == last - 1;
+  for (PetscInt i = 0; i < last; i++) {
+    __builtin_prefetch(entries->columns + 3 * (size_t)i + 1024);
+    mismatches |= (entries->columns[3 * i + 1] ^ (i + 1)) | (entries->columns[3 * i + 2] ^ i);
+  }
+  return !mismatches;
 }
 
 /* `stray` becomes the first row with a nonzero outside the bands, if there is one. */

@@ -74,8 +74,9 @@ static void ExpandOnce(const TGTileKernels *kernels, const TGChain *chain, const
   TG_ALIGNED TGTileFactors factors;
 
   for (PetscInt first = 0; first < faces;) {
-    const TGTile tile = kernels->gather(chain, first, TGNextTile(faces - first), &buffer);
+    TGTile tile = kernels->gather(chain, first, TGNextTile(faces - first), &buffer);
 
+    tile.ahead[TG_AHEAD - 1] = x + first;
     (void)kernels->condense(&tile, NULL, 0, &factors);
     kernels->substitute(&factors, tile.shape, ends + first / TG_BLOCK_ROWS, buffer.rhs);
     kernels->scatter(buffer.rhs, tile.shape, x + first);

@@ -48,6 +48,8 @@ static inline TGTileShape TGNextTile(TGIndex faces)
 
 static inline TGIndex TGBlockCount(TGIndex faces) { return (faces + TG_BLOCK_ROWS - 1) / TG_BLOCK_ROWS; }
 
+enum { TG_AHEAD = 5 };
+
 /* Row j of lane l is at [j * pitch + l] in the bands, and at [j * TG_LANES + l] in rhs. In diagonal form, `center`
    has one row more. */
 typedef struct {
@@ -55,9 +57,10 @@ typedef struct {
   TGTileShape      shape;
   size_t           pitch;
   const PetscReal *center, *above, *below, *rhs;
+  const PetscReal *ahead[TG_AHEAD]; /* arrays of TG_TILE_SIZE to fetch into cache meanwhile: all of them, or none */
 } TGTile;
 
-/* x[j] = value[j] - by_first[j] x[0] - by_next[j] x[j+1] within each lane. */
+/* x[j] = by_first[j] x[0] + by_next[j] x[j+1] - value[j] within each lane. */
 typedef struct {
   PetscReal value[TG_TILE_SIZE], by_first[TG_TILE_SIZE], by_next[TG_TILE_SIZE];
 } TGTileFactors;
@@ -71,7 +74,8 @@ typedef struct {
   TGTile (*gather)(const TGChain *chain, PetscInt first, TGTileShape shape, TGTileBuffer *buffer);
 
   /* Condenses each block onto its ends, which are rows `block`, `block` + 1, ... of `reduced`. It adds to the first
-     of those rows and sets the others. Either output may be NULL. False if the blocks need pivoting, or hold a NaN. */
+     of those rows and sets the others. Either output may be NULL. False if the blocks need pivoting, or hold a NaN;
+     which is not looked for when factors are kept, since an earlier pass has done so. */
   bool (*condense)(const TGTile *tile, const TGChain *reduced, PetscInt block, TGTileFactors *factors);
 
   /* From x at the blocks' lanes + 1 ends, gives x in the whole tile, and 0 in the lanes not in use. */

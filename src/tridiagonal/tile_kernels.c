@@ -41,10 +41,13 @@ TG_INLINE void Transpose(const double *from, size_t from_pitch, double *to, size
 #endif
 }
 
-/* Fetches a square's worth of the next tile. The lanes' order of access hides the stream from the processor. */
-TG_INLINE void PrefetchSquare(const double *at)
+/* The lanes' order of access hides the stream of rows from the processor, so the tile after next is fetched by hand.
+   That must be spread over all the work: the odd cache lines go with the transposes, the even with the elimination. */
+enum { DISTANCE = 2 * TG_TILE_SIZE, LINE = 8 };
+
+TG_INLINE void PrefetchOddLines(const double *square)
 {
-  for (size_t k = 0; k < (size_t)WIDTH * WIDTH; k += 8) __builtin_prefetch(at + k);
+  for (size_t k = 0; k < (size_t)WIDTH * WIDTH; k += (size_t)2 * LINE) __builtin_prefetch(square + k + LINE, 0, 2);
 }
 
 /* Lane l takes the `length` values from l * length on. The lanes not in use get `filler`. */
@@ -54,7 +57,8 @@ TG_INLINE void GatherLanes(const double *from, size_t lanes, size_t length, doub
 
   for (size_t lane = 0; lane < whole; lane += WIDTH) {
     for (size_t j = 0; j < length; j += WIDTH) {
-      PrefetchSquare(from + (TG_LANES + lane) * length + j * WIDTH);
+
+      PrefetchOddLines(from + (2 * TG_LANES + lane) * length + j * WIDTH);
       Transpose(from + lane * length + j, length, to + j * pitch + lane, pitch);
     }
   }
@@ -81,14 +85,22 @@ static TGTile Gather(const TGChain *chain, PetscInt first, TGTileShape shape, TG
   GatherLanes(chain->rhs + first, lanes, rows, 0, buffer->rhs, TG_LANES);
   for (size_t lane = 0; lane < TG_LANES; lane++)
     center[rows * pitch + lane] = lane < lanes ? chain->center[(first + (lane + 1) * rows) * chain->stride] : 1;
-  return (TGTile){chain->form, shape, pitch, center, above, below, buffer->rhs};
+  TGTile tile = {chain->form, shape, pitch, center, above, below, buffer->rhs, {NULL}};
+  if (first + DISTANCE + TG_TILE_SIZE > chain->rows) return tile;
+  const size_t     next     = (size_t)first + DISTANCE;
+  const PetscReal *bands[3] = {chain->center, chain->above, chain->below};
+  for (size_t k = 0; k < 3; k++)
+    tile.ahead[k] = chain->stride == 3 ? chain->center + 3 * next + k * TG_TILE_SIZE : bands[k] + next;
+  tile.ahead[3] = tile.ahead[4] = chain->rhs + next;
+  return tile;
 }
 
 /* A block with its inner rows eliminated so far: a single face, and what it adds to the rows at its two ends. */
 typedef struct {
   Vector center_first, rhs_first, above, below, center_last, rhs_last;
-  Vector drawn;  /* the size of all that was taken from the first row's diagonal */
-  Vector excess; /* by how much the worst step broke the limit on growth */
+  Vector pending; /* center_last - above in excess form, by a shorter route: the next pivot waits for it */
+  Vector drawn;   /* the size of all that was taken from the first row's diagonal */
+  Vector excess;  /* by how much the worst step broke the limit on growth */
 } Link;
 
 typedef struct {
@@ -101,9 +113,10 @@ TG_INLINE void Eliminate(const TGTile *tile, TGCenterForm form, size_t j, size_t
                          TGTileFactors *factors)
 {
   const size_t band = j * tile->pitch + lane, at = j * TG_LANES + lane;
-  const Vector center = Load(tile->center + band) + link->center_last, rhs = Load(tile->rhs + at) + link->rhs_last;
-  const Vector above = Load(tile->above + band), below = Load(tile->below + band);
-  const Vector inverse  = 1.0 / (form == TG_CENTER_EXCESS ? center - (link->above + below) : center);
+  const bool   sums = form == TG_CENTER_EXCESS;
+  const Vector own = Load(tile->center + band), above = Load(tile->above + band), below = Load(tile->below + band);
+  const Vector center = own + link->center_last, rhs = Load(tile->rhs + at) + link->rhs_last;
+  const Vector inverse  = -1.0 / (sums ? (own - below) + link->pending : center);
   const Vector by_first = link->below * inverse, by_next = above * inverse, value = rhs * inverse;
 
   if (factors) {
@@ -111,16 +124,23 @@ TG_INLINE void Eliminate(const TGTile *tile, TGCenterForm form, size_t j, size_t
     Store(factors->by_first + at, by_first);
     Store(factors->by_next + at, by_next);
   }
-  link->drawn += Abs(by_first * link->above);
-  link->center_first = Fma(-by_first, form == TG_CENTER_EXCESS ? center : link->above, link->center_first);
-  link->rhs_first    = Fma(-value, link->above, link->rhs_first);
-  link->center_last  = -by_next * (form == TG_CENTER_EXCESS ? center : below);
-  link->rhs_last     = -value * below;
-  link->above        = -by_next * link->above;
-  link->below        = -by_first * below;
+  if (!factors) link->drawn += Abs(by_first * link->above);
+  link->center_first = Fma(by_first, sums ? center : link->above, link->center_first);
+  link->rhs_first    = Fma(value, link->above, link->rhs_first);
+  link->pending      = above * (own + link->pending) * inverse;
+  link->center_last  = sums ? by_next * center : above * below * inverse;
+  link->rhs_last     = value * below;
+  link->above        = by_next * link->above;
+  link->below        = by_first * below;
 
-  const Vector next_diagonal = form == TG_CENTER_EXCESS ? above : Load(tile->center + band + tile->pitch);
+  if (factors) return;
+  const Vector next_diagonal = sums ? above : Load(tile->center + band + tile->pitch);
   link->excess = Max(link->excess, Fma(Broadcast(-TG_GROWTH_LIMIT), Abs(next_diagonal), Abs(by_next * below)));
+}
+
+TG_INLINE void PrefetchEvenLines(const TGTile *tile, size_t j)
+{
+  for (size_t k = 0; k < TG_AHEAD; k++) __builtin_prefetch(tile->ahead[k] + j * TG_LANES, 0, 2);
 }
 
 TG_INLINE void CondenseLanes(const TGTile *tile, TGCenterForm form, size_t first_lane, Links *links,
@@ -132,8 +152,11 @@ TG_INLINE void CondenseLanes(const TGTile *tile, TGCenterForm form, size_t first
     pair[k] = (Link){.center_first = Load(tile->center + lane),
                      .rhs_first    = Load(tile->rhs + lane),
                      .above        = Load(tile->above + lane),
-                     .below        = Load(tile->below + lane)};
+                     .below        = Load(tile->below + lane),
+                     .pending      = -Load(tile->above + lane)};
+  if (tile->ahead[0] && first_lane == 0) PrefetchEvenLines(tile, 0);
   for (size_t j = 1; j < (size_t)tile->shape.rows; j++) {
+    if (tile->ahead[0] && first_lane == 0) PrefetchEvenLines(tile, j);
     Eliminate(tile, form, j, first_lane, &pair[0], factors);
     Eliminate(tile, form, j, first_lane + WIDTH, &pair[1], factors);
   }
@@ -159,7 +182,8 @@ static bool Condense(const TGTile *shared_tile, const TGChain *reduced, PetscInt
   bool         safe = true;
 
   for (size_t lane = 0; lane < lanes; lane += PAIR) {
-    if (tile.form == TG_CENTER_DIAGONAL) CondenseLanes(&tile, TG_CENTER_DIAGONAL, lane, &links, factors);
+    if (tile.form == TG_CENTER_DIAGONAL && factors) CondenseLanes(&tile, TG_CENTER_DIAGONAL, lane, &links, factors);
+    else if (tile.form == TG_CENTER_DIAGONAL) CondenseLanes(&tile, TG_CENTER_DIAGONAL, lane, &links, NULL);
     else if (factors) CondenseLanes(&tile, TG_CENTER_EXCESS, lane, &links, factors);
     else CondenseLanes(&tile, TG_CENTER_EXCESS, lane, &links, NULL);
   }
@@ -199,9 +223,9 @@ static void Substitute(const TGTileFactors *factors, TGTileShape shape, const do
     for (size_t j = shape.rows - 1; j > 0; j--) {
       for (size_t k = 0; k < 2; k++) {
         const size_t at    = j * TG_LANES + first_lane + k * WIDTH;
-        const Vector known = Fma(-Load(factors->by_first + at), first[k], Load(factors->value + at));
+        const Vector known = Fma(Load(factors->by_first + at), first[k], -Load(factors->value + at));
 
-        next[k] = Fma(-Load(factors->by_next + at), next[k], known);
+        next[k] = Fma(Load(factors->by_next + at), next[k], known);
         Store(x + at, next[k]);
       }
     }
@@ -217,7 +241,8 @@ static void Scatter(const double tile[], TGTileShape shape, double rows[])
 
   for (size_t lane = 0; lane < whole; lane += WIDTH) {
     for (size_t j = 0; j < length; j += WIDTH) {
-      PrefetchSquare(rows + (TG_LANES + lane) * length + j * WIDTH);
+
+      PrefetchOddLines(rows + TG_TILE_SIZE + lane * length + j * WIDTH);
       Transpose(tile + j * TG_LANES + lane, TG_LANES, rows + lane * length + j, length);
     }
   }

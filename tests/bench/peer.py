@@ -1,7 +1,7 @@
 """Example 1 at eps = 1e-4 by SciPy's solve_bvp, given every help: a stretched variable, a graded start mesh, a start
-that has the layers, and exact Jacobians. Prints the tolerance, start nodes, best seconds and error of each try."""
+that has the layers, and exact Jacobians. It is tried with many tolerances and sizes of start mesh."""
 
-import json
+
 import time
 from typing import Any
 
@@ -58,6 +58,6 @@ def attempt(tolerance: float, nodes: int, repeats: int) -> dict[str, float]:
     return {"tol": tolerance, "nodes": nodes, "seconds": best, "error": float(error)}
 
 
-if __name__ == "__main__":
-    print(json.dumps([attempt(10 ** (-half_digits / 2), nodes, 5)
-                      for nodes in (50, 100, 200, 400, 600, 800, 1600) for half_digits in range(4, 21)]))
+def scan() -> list[dict[str, float]]:
+    return [attempt(10 ** (-half_digits / 2), nodes, 5)
+            for nodes in (50, 100, 200, 400, 600, 800, 1600) for half_digits in range(4, 21)]

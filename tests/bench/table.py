@@ -1,0 +1,135 @@
+"""Runs the benchmarks and prints their table. scripts/bench.sh builds them and calls this."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import peer
+
+Result = dict[str, Any]
+STANDARD = "-mesh_type vulanovic -N 2048"
+NODES = 2 ** 22
+EXACT = "1-(exp(-x/eps)+exp(-(1-x)/eps))/(1+exp(-1/eps))"
+FORMULAS = f"-eps 1e-2 -c0 1 -f (u-1)/(2-u) -exact {EXACT} -manufacture"
+
+
+class Row(NamedTuple):
+    what: str
+    measured: str
+    ratio: str = ""
+    target: str = ""
+    verdict: str = ""
+
+
+def judged(what: str, measured: str, value: float, relation: str, bound: float, unit: str = " x") -> Row:
+    met = value >= bound if relation == ">=" else value <= bound
+    return Row(what, measured, f"{value:.3g}{unit}", f"{relation} {bound:g}{unit}", "met" if met else "MISSED")
+
+
+def run(program: str, options: str = "", ranks: int = 1) -> Result:
+    launcher = shlex.split(os.environ.get("TG_MPIEXEC", "mpirun -n")) + [str(ranks)] if ranks > 1 else []
+    command = [*launcher, str(Path(sys.argv[1]) / f"bench_{program}"), *options.split()]
+    print(shlex.join(command), file=sys.stderr)
+    result: Result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return result
+
+
+def best(program: str, options: str = "", ranks: int = 1, tries: int = 7) -> Result:
+    """Each try is a new process, so it pays for its memory and for PETSc's first calls."""
+    return min((run(program, options, ranks) for _ in range(tries)), key=lambda result: float(result["seconds"]))
+
+
+def per_node(result: Result, nodes: int = NODES) -> str:
+    return f"{result['seconds'] / nodes * 1e9:.4g} ns a node, error {result['error']:.1e}"
+
+
+def tridiagonal() -> Iterator[Row]:
+    runs = [run("tridiagonal") for _ in range(3)]
+    times = {key: min(result[key] for result in runs) / 2 ** 24 * 1e9 for key in ("lapack", "own", "aij")}
+    yield Row("dgtsv, 2^24 rows", f"{times['lapack']:.3g} ns a row")
+    for key, matrix in (("own", "tg's matrix"), ("aij", "an AIJ matrix")):
+        measured = f"{times[key]:.3g} ns a row, differs by {runs[0]['difference']:.0e}"
+        yield judged(f"tridiagonal PC on {matrix}", measured, times["lapack"] / times[key], ">=", 3)
+
+
+def speed() -> Iterator[Row]:
+    baseline = best("baseline", tries=3)
+    streamed, stored = best("solve", f"{STANDARD} -storage stream"), best("solve", f"{STANDARD} -storage full")
+    direct = best("solve", f"-mesh_type vulanovic -N {NODES} -algorithm direct", tries=3)
+    yield Row("plain PETSc, n = 2^22", per_node(baseline))
+    yield judged("streamed", per_node(streamed), baseline["seconds"] / streamed["seconds"], ">=", 150)
+    yield judged("stored", per_node(stored), baseline["seconds"] / stored["seconds"], ">=", 50)
+    yield judged("stored: memory a node", "", (stored["peak_bytes"] - stored["idle_bytes"]) / NODES, "<=", 64, " B")
+    yield Row("direct: the kernels' share", per_node(direct), f"{baseline['seconds'] / direct['seconds']:.3g} x")
+    yield Row("stored over direct: the algorithm's", "", f"{direct['seconds'] / stored['seconds']:.3g} x")
+    yield Row("streamed over stored", "", f"{stored['seconds'] / streamed['seconds']:.3g} x")
+    for what, options, bound in (("Example 2", "-problem example2", 2.5), ("Bakhvalov", "-mesh_type bakhvalov", 2.5),
+                                 ("Example 1 as formulas", FORMULAS, 2)):
+        other = best("solve", f"{STANDARD} {options}")
+        yield judged(f"{what}: time over streamed", per_node(other), other["seconds"] / streamed["seconds"], "<=", bound)
+    for kernel in ("avx2", "portable") if os.uname().machine == "x86_64" else ():
+        other = best("solve", f"{STANDARD} -kernel {kernel}", tries=3)
+        yield Row(f"-kernel {kernel}: time over streamed", per_node(other), f"{other['seconds'] / streamed['seconds']:.3g} x")
+
+
+def large() -> Iterator[Row]:
+    small = best("solve", "-mesh_type vulanovic -N 8192", tries=3)
+    yield Row("streamed, n = 2^26", per_node(small, 2 ** 26))
+    full = run("solve", "-mesh_type vulanovic -algorithm 2 -N 256")
+    yield judged("n = 2^32: time a node over that", per_node(full, 2 ** 32), full["seconds"] / small["seconds"] / 64, "<=", 1.2)
+    yield judged("n = 2^32: memory", "", full["peak_bytes"] / 1e6, "<=", 256, " MB")
+    for mesh in ("shishkin", "bakhvalov"):
+        yield Row(f"n = 2^32, {mesh}", per_node(run("solve", f"-mesh_type {mesh} -algorithm 2 -N 256"), 2 ** 32))
+
+
+def ranks() -> Iterator[Row]:
+    one, two = (best("solve", "-mesh_type vulanovic -algorithm 2 -N 128", count, tries=3) for count in (1, 2))
+    yield Row("one rank, n = 2^28", per_node(one, 2 ** 28))
+    yield judged("two ranks", per_node(two, 2 ** 28), one["seconds"] / two["seconds"], ">=", 1.8)
+
+
+def timed(result: Result) -> str:
+    return f"{result['seconds'] * 1e3:.3g} ms, error {result['error']:.1e}"
+
+
+def soonest(results: list[Result], error: float) -> Result:
+    return min((result for result in results if result["error"] <= error), key=lambda result: float(result["seconds"]))
+
+
+def tolerance() -> Iterator[Row]:
+    """Both sides are timed warm, without the start-up of MPI or Python, and each may use its best settings."""
+    theirs = peer.scan()
+    ours = {digits: run("solve", f"-eps 1e-4 -tol 1e-{digits} -repeats 500") for digits in range(3, 13)}
+    for digits in (4, 6, 8, 10):
+        other = soonest(theirs, 10.0 ** -digits)
+        yield Row(f"solve_bvp to 1e-{digits} (tol {other['tol']:.0e}, {other['nodes']} nodes)", timed(other))
+    for digits in (4, 6, 8, 12):
+        yield Row(f"tg -tol 1e-{digits}", timed(ours[digits]))
+    rival, fastest = soonest(theirs, 1e-10)["seconds"], soonest(list(ours.values()), 1e-10)
+    yield judged("tg to 1e-10, at its best -tol", timed(fastest), rival / fastest["seconds"], ">=", 30)
+    yield Row("tg -tol 1e-10", timed(ours[10]), f"{rival / ours[10]['seconds']:.3g} x")
+    yield Row("the same, first solve of a process", f"{ours[10]['first'] * 1e3:.3g} ms")
+
+
+SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
+    section.__name__: section for section in (tridiagonal, speed, large, ranks, tolerance)}
+
+
+def main() -> None:
+    names = sys.argv[2:] or list(SECTIONS)
+    if not set(names) <= set(SECTIONS):
+        sys.exit(f"The sections are {', '.join(SECTIONS)}")
+    rows = [Row("what", "measured", "ratio", "target")] + [row for name in names for row in SECTIONS[name]()]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+    print("Times leave out the start-up of MPI and of Python.")
+
+
+if __name__ == "__main__":
+    main()
