@@ -240,6 +240,7 @@ static PetscErrorCode CreateSNES(TGNewton *newton, Choice choice)
   SNESLineSearch search;
   KSP            ksp;
   PetscInt       max_iterations;
+  PetscBool      test_chosen;
 
   PetscFunctionBegin;
   PetscCall(SNESCreate(run->comm, &newton->snes));
@@ -255,11 +256,14 @@ static PetscErrorCode CreateSNES(TGNewton *newton, Choice choice)
   }
   PetscCall(SNESSetTolerances(snes, 0, 0, step_tolerance, choice.newton ? MAX_ITERATIONS : 10000, 1000000));
   PetscCall(SNESSetDivergenceTolerance(snes, PETSC_MAX_REAL));
-  PetscCall(SNESSetConvergenceTest(snes, TestConvergence, newton, NULL));
+
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(InnerPrefix(run->prefix, inner));
   PetscCall(TGLinearSetDefaults(ksp, inner, newton->grid->rule.kernel, choice.linear));
   PetscCall(SNESSetFromOptions(snes));
+  /* Only now, since some types install a test of their own. */
+  PetscCall(PetscOptionsHasName(NULL, run->prefix, "-snes_convergence_test", &test_chosen));
+  if (!test_chosen) PetscCall(SNESSetConvergenceTest(snes, TestConvergence, newton, NULL));
 
   PetscCall(TGLinearIsDefault(ksp, &newton->is_default));
   if (choice.changed) newton->is_default = PETSC_FALSE;
@@ -324,7 +328,9 @@ static PetscErrorCode JudgeChosenSolver(TGNewton *newton, TGLevelRecord *level, 
   PetscFunctionBegin;
   PetscCall(MeasureUnsolved(newton, newton->y, &unsolved, &size));
   level->summary.solver_error = unsolved;
-  if (*reason < 0 && unsolved <= round_off * size) *reason = SNES_CONVERGED_FNORM_ABS;
+  /* A line search or an inner solver may break down just because nothing is left to gain. */
+  const PetscReal enough = *reason == SNES_DIVERGED_MAX_IT ? round_off : step_tolerance;
+  if (*reason < 0 && unsolved <= enough * size) *reason = SNES_CONVERGED_FNORM_ABS;
   if (*reason > 0 && !isfinite(unsolved)) *reason = SNES_DIVERGED_FUNCTION_NANORINF;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -94,7 +94,7 @@ static PetscErrorCode TestFailures(Run *run)
       {"-N 64 -f 1 -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f exp(u) -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f 1-pi^2*u", "no solution", TG_DIVERGED_LINEAR},
-      {"-f 1-pi^2*u", "singular", TG_DIVERGED_TOLERANCE},
+      {"-f 1-pi^2*u -tol 1e-3", "singular", TG_DIVERGED_TOLERANCE},
       {"-f u^3-u -eps 0.01 -left 1 -right -1", "singular", TG_DIVERGED_TOLERANCE},
       {"-tol 1e-17", "Round-off", TG_DIVERGED_TOLERANCE},
       {"-f u-floor(1000*sin(9*x)) -tol 1e-12", "not be smooth", TG_DIVERGED_TOLERANCE},
