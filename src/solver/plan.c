@@ -70,7 +70,7 @@ static PetscErrorCode PlanSizes(TGSolver solver, MPI_Comm comm, TGPlan *plan)
     for (PetscInt level = 1; level < plan->level_count; level++) {
       const TGIndex before = plan->sizes[level - 1];
 
-      TGCheckInput(before <= TG_MAX_INTERVALS / before, comm,
+      TGCheckInput((PetscReal)before * (PetscReal)before <= (PetscReal)TG_MAX_INTERVALS, comm,
                    "-N %" PetscInt64_FMT " with -algorithm 2 -levels %" PetscInt_FMT
                    " gives n = N^%d, past the limit of 2^40",
                    plan->sizes[0], plan->level_count - 1, 1 << (plan->level_count - 1));

@@ -72,9 +72,8 @@ static void Advance(Search *search, PetscReal origin, PetscReal u, PetscReal f, 
   if (search->damping < 1e-9 || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
 }
 
-static void FindRoots(TGScheme *scheme, const PetscReal origins[], Search searches[])
+static void FindRoots(TGScheme *scheme, PetscInt count, const PetscReal origins[], Search searches[])
 {
-  const PetscInt       count           = scheme->block.count;
   TG_ALIGNED PetscReal u[TG_TILE_SIZE] = {0}, f[TG_TILE_SIZE], f_u[TG_TILE_SIZE];
   bool                 any_open        = true;
 
@@ -112,20 +111,21 @@ void TGStartOnBlock(TGStart start, TGScheme *scheme, PetscReal u[])
   const TGBlock    *block    = &scheme->block;
   const PetscReal  *x = block->x + block->shift, *left = block->left + block->shift,
                   *right = block->right + block->shift;
-  Search searches[TG_TILE_SIZE];
+  const PetscInt count   = block->count;
+  Search         searches[TG_TILE_SIZE];
 
   if (start.polyline) {
-    for (PetscInt p = 0; p < block->count; p++) u[p] = PolylineAt(start.polyline, (TGPoint){x[p], left[p], right[p]});
+    for (PetscInt p = 0; p < count; p++) u[p] = PolylineAt(start.polyline, (TGPoint){x[p], left[p], right[p]});
   } else if (equation->guess.evaluate) {
     TGSchemeProfile(scheme, equation->guess, u);
   } else {
     const PetscReal first = EndValue(equation, TG_END_LEFT), last = EndValue(equation, TG_END_RIGHT);
 
-    for (PetscInt p = 0; p < block->count; p++)
+    for (PetscInt p = 0; p < count; p++)
       u[p] = start.lift + first + (last - first) * (left[p] / (equation->b - equation->a));
     if (!start.reduced) return;
-    FindRoots(scheme, u, searches);
-    for (PetscInt p = 0; p < block->count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];
+    FindRoots(scheme, count, u, searches);
+    for (PetscInt p = 0; p < count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];
   }
 }
 
@@ -158,7 +158,7 @@ void TGDecayRates(TGStart start, TGScheme *scheme, PetscReal rates[2])
   start.reduced = PETSC_FALSE;
   TGStartOnBlock(start, scheme, u);
   for (int p = 0; p < COUNT; p++) u[p] += lifts[p / 2] * fmax(1, fabs(u[p]));
-  FindRoots(scheme, u, searches);
+  FindRoots(scheme, COUNT, u, searches);
   for (int p = 0; p < COUNT; p++) u[p] = searches[p].u;
   TGSchemeDiffusion(scheme, u, k, k_u);
   rates[TG_END_LEFT] = rates[TG_END_RIGHT] = 0;

@@ -71,17 +71,20 @@ def speed() -> Iterator[Row]:
     for what, options, bound in (("Example 2", "-problem example2", 2.5), ("Bakhvalov", "-mesh_type bakhvalov", 2.5),
                                  ("Example 1 as formulas", FORMULAS, 2)):
         other = best("solve", f"{STANDARD} {options}")
-        yield judged(f"{what}: time over streamed", per_node(other), other["seconds"] / streamed["seconds"], "<=", bound)
+        slowdown = other["seconds"] / streamed["seconds"]
+        yield judged(f"{what}: time over streamed", per_node(other), slowdown, "<=", bound)
     for kernel in ("avx2", "portable") if os.uname().machine == "x86_64" else ():
         other = best("solve", f"{STANDARD} -kernel {kernel}", tries=3)
-        yield Row(f"-kernel {kernel}: time over streamed", per_node(other), f"{other['seconds'] / streamed['seconds']:.3g} x")
+        slowdown = other["seconds"] / streamed["seconds"]
+        yield Row(f"-kernel {kernel}: time over streamed", per_node(other), f"{slowdown:.3g} x")
 
 
 def large() -> Iterator[Row]:
     small = best("solve", "-mesh_type vulanovic -N 8192", tries=3)
     yield Row("streamed, n = 2^26", per_node(small, 2 ** 26))
     full = run("solve", "-mesh_type vulanovic -algorithm 2 -N 256")
-    yield judged("n = 2^32: time a node over that", per_node(full, 2 ** 32), full["seconds"] / small["seconds"] / 64, "<=", 1.2)
+    slowdown = full["seconds"] / small["seconds"] / 2 ** 6
+    yield judged("n = 2^32: time a node over that", per_node(full, 2 ** 32), slowdown, "<=", 1.2)
     yield judged("n = 2^32: memory", "", full["peak_bytes"] / 1e6, "<=", 256, " MB")
     for mesh in ("shishkin", "bakhvalov"):
         yield Row(f"n = 2^32, {mesh}", per_node(run("solve", f"-mesh_type {mesh} -algorithm 2 -N 256"), 2 ** 32))

@@ -52,7 +52,7 @@ static PetscReal IntervalMasses(const TGPiecewise *solution, PetscInt cell, Pets
 
 PetscReal TGMonitorMass(const TGPiecewise *solution, PetscInt cell)
 {
-  PetscReal masses[MOST_PER_CELL];
+  PetscReal masses[MOST_PER_CELL] = {0};
 
   return IntervalMasses(solution, cell, masses);
 }
@@ -68,12 +68,12 @@ static PetscReal FractionWithMass(PetscInt count, const PetscReal masses[], Pets
 
 static PetscErrorCode CutCell(const TGPiecewise *solution, PetscInt cell, PetscInt pieces, TGCellList *list)
 {
-  const TGCells  *cells = &solution->cells;
-  const PetscInt  count = solution->per_cell;
-  const PetscReal width = TGCellWidth(cells, cell);
-  const TGPoint   end   = cells->nodes[cell + 1];
-  PetscReal       masses[MOST_PER_CELL];
-  const PetscReal total = IntervalMasses(solution, cell, masses);
+  const TGCells  *cells                 = &solution->cells;
+  const PetscInt  count                 = solution->per_cell;
+  const PetscReal width                 = TGCellWidth(cells, cell);
+  const TGPoint   end                   = cells->nodes[cell + 1];
+  PetscReal       masses[MOST_PER_CELL] = {0};
+  const PetscReal total                 = IntervalMasses(solution, cell, masses);
 
   PetscFunctionBegin;
   /* Half is spread evenly, since the error that asks for the cut may be too small for the monitor to see. */
@@ -112,7 +112,7 @@ PetscErrorCode TGEquidistribute(const TGPiecewise *solution, TGCells *cells)
   const TGCells  *old   = &solution->cells;
   const PetscInt  count = solution->per_cell;
   const PetscReal size  = exp2(ceil(log2(32.0 * (PetscReal)old->count)));
-  PetscReal       total = 0, passed = 0, masses[MOST_PER_CELL];
+  PetscReal       total = 0, passed = 0, masses[MOST_PER_CELL] = {0};
   PetscInt        next = 1;
 
   PetscFunctionBegin;
