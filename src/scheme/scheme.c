@@ -216,11 +216,12 @@ void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGN
   if (maximum.met_nan) TGSchemeNoteNaN(scheme, site);
 }
 
-void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, TGIndex first, const PetscReal values[],
-                           TGChain rows, TGNaNSite *site)
+void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, bool again, TGIndex first,
+                           const PetscReal values[], TGChain rows, TGNaNSite *site)
 {
   for (TGIndex row = range.first; row < range.end; row += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, grid, row, (PetscInt)PetscMin(TG_TILE_SIZE, range.end - row));
+    if (!again || range.end - range.first > TG_TILE_SIZE)
+      TGSchemePlace(scheme, grid, row, (PetscInt)PetscMin(TG_TILE_SIZE, range.end - row));
     TGSchemeSetValues(scheme, first, values);
     TGSchemeAssemble(scheme);
     TGSchemeCopyRows(scheme, rows, (PetscInt)(row - range.first), site);

@@ -57,7 +57,8 @@ static PetscErrorCode Assemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TGN
   }
   PetscCall(VecGetArrayRead(newton->ghosted ? newton->ghosted : y, &values));
   PetscCall(VecGetArrayWrite(rhs, &rows.rhs));
-  TGSchemeAssembleRange(newton->run->scheme, newton->grid, owned, first, values, rows, site);
+  TGSchemeAssembleRange(newton->run->scheme, newton->grid, owned, newton->assembled, first, values, rows, site);
+  newton->assembled = PETSC_TRUE;
   if (owned.first == 0 && !ends[TG_END_LEFT].evaluate) rows.rhs[0] = ends[TG_END_LEFT].value - values[0];
   if (owned.end > n && !ends[TG_END_RIGHT].evaluate)
     rows.rhs[n - owned.first] = ends[TG_END_RIGHT].value - values[n - first];
@@ -315,6 +316,7 @@ PetscErrorCode TGNewtonSetStart(TGNewton *newton, TGStart start)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(newton->y, &y));
+  newton->assembled = PETSC_FALSE;
   TGStartOnGrid(start, newton->run->scheme, newton->grid, newton->owned, y);
   PetscCall(VecRestoreArrayWrite(newton->y, &y));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -18,6 +18,7 @@ typedef struct {
   Mat           matrix, entries; /* the Jacobian; and its AIJ copy, if the solver needs one */
   Mat           exact_matrix;    /* for exact corrections, which must not disturb the solver's own */
   PetscReal     start_norm;
+  PetscBool     assembled;   /* since the start was set */
   PetscBool     is_default;  /* none of the solver's settings is the user's */
   PetscBool     can_recover; /* it is Newton's method, with room to converge */
 } TGNewton;

@@ -124,7 +124,8 @@ static PetscErrorCode Step(const TGRun *run, const TGGrid *grid, Work *work, Pet
 
   PetscFunctionBegin;
   work->rows.rows = (PetscInt)grid->n + 1;
-  TGSchemeAssembleRange(run->scheme, grid, (TGRange){0, grid->n + 1}, 0, y, work->rows, work->by_ksp ? &site : NULL);
+  TGSchemeAssembleRange(run->scheme, grid, (TGRange){0, grid->n + 1}, false, 0, y, work->rows,
+                        work->by_ksp ? &site : NULL);
   PetscCall(PetscLogFlops(TG_SCHEME_FLOPS * (double)grid->n));
   *size = INFINITY;
   if (work->by_ksp && !site.found) PetscCall(SolveByKSP(run, work, level, size));
