@@ -12,10 +12,6 @@ static PetscErrorCode ReadPoints(PetscObject object, Request *request)
   PetscCall(TGOptionsText(object, (TGOption){"-eval", "none", "Print u and u' at these points: x1,x2,..."}, &text));
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGParseList(comm, "-eval", text, &request->point_texts));
-  PetscCall(PetscMalloc1(request->point_texts.count, &request->points));
-  for (PetscInt i = 0; i < request->point_texts.count; i++) {
-    PetscCall(TGParseReal(comm, "-eval", request->point_texts.items[i], &request->points[i]));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,7 +98,6 @@ PetscErrorCode RequestDestroy(Request *request)
 {
   PetscFunctionBegin;
   PetscCall(TGListDestroy(&request->point_texts));
-  PetscCall(PetscFree(request->points));
   PetscCall(PetscFree(request->report_path));
   PetscCall(PetscFree(request->output_path));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -110,7 +105,7 @@ PetscErrorCode RequestDestroy(Request *request)
 
 size_t RequestPointCount(const Request *request, const Study *study)
 {
-  return study->branch && !request->points ? 1 : (size_t)request->point_texts.count;
+  return study->branch && !request->point_texts.count ? 1 : (size_t)request->point_texts.count;
 }
 
 void RequestOutputPath(const Request *request, size_t run, size_t run_count, Text *path)

@@ -8,8 +8,7 @@
 #include "io/solution_file.h"
 
 typedef struct {
-  TGList        point_texts; /* of -eval */
-  PetscReal    *points;
+  TGList        point_texts;               /* of -eval; their values may differ from run to run */
   char         *report_path, *output_path; /* NULL if not asked for */
   ReportFormat  report_format;
   SolutionFile  output; /* all but what depends on the run */

@@ -4,6 +4,7 @@
 
 #include "app/job.h"
 #include "app/option_names.h"
+#include "problem/problem.h"
 
 static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
 {
@@ -71,7 +72,7 @@ static PetscErrorCode PlacePoints(Job *job)
   PetscCall(TGProblemGetInterval(problem, &a, &b));
   if (job->study.branch && !typed->count) job->x[0] = a + (b - a) / 2;
   for (PetscInt i = 0; i < typed->count; i++) {
-    job->x[i] = job->request.points[i];
+    PetscCall(TGProblemParseReal(problem, "-eval", typed->items[i], &job->x[i]));
     TGCheckInput(a <= job->x[i] && job->x[i] <= b, job->comm,
                  "-eval %.80s: the point is outside the interval [%.15g, %.15g]%s", typed->items[i], a, b,
                  MayBeDecimalComma(typed, i - 1) ? "; is the comma before it a decimal comma?" : "");
@@ -116,10 +117,10 @@ PetscErrorCode RunSolve(Job *job, size_t run)
   const TGSummary *summary;
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < count; i++) job->u[i] = job->du[i] = NAN;
+  for (PetscInt i = 0; i < count; i++) job->x[i] = job->u[i] = job->du[i] = NAN;
   PetscCall(CreateSolver(job, run, TO_SOLVE));
-  PetscCall(TGSolverSetUp(job->solver));
   PetscCall(PlacePoints(job));
+  PetscCall(TGSolverSetUp(job->solver));
   if (job->request.view) PetscCall(TGSolverView(job->solver, NULL));
   PetscCall(Solve(job));
   PetscCall(DatabaseNoteUsed(&job->database, &job->given));

@@ -103,16 +103,48 @@ static void AddSolverCells(const RunRecord *run, Table *table)
   TableAddText(table, run->level_count > 1 ? run->levels[run->level_count - 1].reason : "-");
 }
 
-static void AddResults(const Study *study, const RunRecord *run, Table *table)
+/* Whether a point of -eval, or the middle of the interval, lies elsewhere in some runs than in the first. */
+static bool PointsMove(const Report *report)
+{
+  const RunRecord *first = report->runs;
+
+  for (const RunRecord *run = first; run < first + report->run_count; run++) {
+    for (size_t i = 0; i < PetscMin(run->point_count, first->point_count); i++) {
+      if (run->points[i].x != first->points[i].x) return true;
+    }
+  }
+  return false;
+}
+
+static void AddPointHeadings(const PointRecord *point, bool moves, Table *table)
+{
+  char place[32] = "x", heading[48];
+
+  if (moves) TableAddText(table, place);
+  else snprintf(place, sizeof place, "%.10g", point->x);
+  for (int derivative = 0; derivative < 2; derivative++) {
+    snprintf(heading, sizeof heading, "%s(%s)", derivative ? "u'" : "u", place);
+    TableAddText(table, heading);
+  }
+}
+
+static void AddPoint(const PointRecord *point, bool with_x, Table *table)
+{
+  char x[32];
+
+  snprintf(x, sizeof x, "%.15g", point->x);
+  if (with_x) TableAddText(table, isfinite(point->x) ? x : "-");
+  TableAddScientific(table, point->u, VALUE_DECIMALS);
+  TableAddScientific(table, point->du, VALUE_DECIMALS);
+}
+
+static void AddResults(const Study *study, const RunRecord *run, bool points_move, Table *table)
 {
   const LevelRecord  none = {.error_estimate = NAN, .order = NAN};
   const LevelRecord *last = run->level_count ? &run->levels[run->level_count - 1] : &none;
 
   TableAddText(table, run->converged ? "" : run->level_count ? "failed" : "refused");
-  for (size_t i = 0; study->branch && i < run->point_count; i++) {
-    TableAddScientific(table, run->points[i].u, VALUE_DECIMALS);
-    TableAddScientific(table, run->points[i].du, VALUE_DECIMALS);
-  }
+  for (size_t i = 0; study->branch && i < run->point_count; i++) AddPoint(&run->points[i], points_move, table);
   TableAddFixed(table, run->level_count ? (double)last->n : NAN, 0);
   TableAddScientific(table, run->error, 3);
   TableAddScientific(table, HasTolerance(run) ? run->error_estimate : last->error_estimate, 3);
@@ -124,30 +156,26 @@ static void AddResults(const Study *study, const RunRecord *run, Table *table)
 
 static void TabulateRuns(const Study *study, const Report *report, Table *table)
 {
-  const RunRecord *first = report->runs;
-  char             heading[48];
+  const RunRecord *first       = report->runs;
+  const bool       points_move = PointsMove(report);
 
   DescribeShared(study, first, report->run_count, &table->title);
   AddKeys(study, NULL, table);
   TableAddText(table, "status");
-  for (size_t i = 0; study->branch && i < 2 * first->point_count; i++) {
-    snprintf(heading, sizeof heading, "%s(%.10g)", i % 2 ? "u'" : "u", first->points[i / 2].x);
-    TableAddText(table, heading);
-  }
+  for (size_t i = 0; study->branch && i < first->point_count; i++)
+    AddPointHeadings(&first->points[i], points_move, table);
   AddHeadings(table, (const char *const[]){"n", "error", "estimate", "order", "seconds", "Newton its", NULL});
   if (study->settings.count) {
     AddHeadings(table, (const char *const[]){"KSP its", "solver error", "SNES reason", "KSP reason", NULL});
   }
   for (size_t i = 0; i < report->run_count; i++) {
     AddKeys(study, &report->runs[i], table);
-    AddResults(study, &report->runs[i], table);
+    AddResults(study, &report->runs[i], points_move, table);
   }
 }
 
 static void TabulatePoints(const Study *study, const Report *report, Table *table)
 {
-  char x[32];
-
   AddKeys(study, NULL, table);
   AddHeadings(table, (const char *const[]){"x", "u", "u'", NULL});
   table->key_columns++;
@@ -156,10 +184,7 @@ static void TabulatePoints(const Study *study, const Report *report, Table *tabl
 
     for (const PointRecord *point = run->points; point < run->points + run->point_count; point++) {
       AddKeys(study, run, table);
-      snprintf(x, sizeof x, "%.15g", point->x);
-      TableAddText(table, x);
-      TableAddScientific(table, point->u, VALUE_DECIMALS);
-      TableAddScientific(table, point->du, VALUE_DECIMALS);
+      AddPoint(point, true, table);
     }
   }
 }

@@ -166,6 +166,18 @@ PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TGProblemParseReal(TGProblem problem, const char option[], const char text[], PetscReal *value)
+{
+  TGConstants constants;
+
+  PetscFunctionBegin;
+  PetscErrorCode status = TGConstantsCreate(problem, &constants);
+  if (!status) status = TGReadConstant(TGProblemComm(problem), option, text, &constants.scope, value);
+  PetscCall(TGConstantsDestroy(&constants));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGProblemGetInterval(TGProblem problem, PetscReal *a, PetscReal *b)
 {
   TGConstants constants;

@@ -104,6 +104,13 @@ class Branches(Case):
         self.assertIn("failed", rows[2])
         self.assertAlmostEqual(float(rows[3][1]), bratu_middle(3, upper=False), delta=1e-4)
 
+    def test_points_may_use_eps_and_parameters(self):
+        runs = self.report("-f u -left 1 -eps 1e-3,1e-9 -param widths=2 -eval eps,widths*eps")["runs"]
+        for run in runs:
+            for widths, point in enumerate(run["eval"], 1):
+                self.assertEqual(point["x"], widths * run["eps"])
+                self.assertAlmostEqual(point["u"], math.exp(-widths), delta=1e-8)
+
 
 class Comparisons(Case):
     def test_the_shipped_list(self):
