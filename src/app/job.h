@@ -7,6 +7,7 @@
 #include "app/database.h"
 #include "app/failure.h"
 #include "app/journal.h"
+#include "app/shape.h"
 
 typedef struct {
   MPI_Comm    comm;
@@ -24,8 +25,11 @@ typedef struct {
   /* Of the run in hand. */
   TGSolver   solver;
   TGSolution solution;
+  PetscReal  a, b;
   PetscReal *x, *u, *du;
-  TGSolution start; /* the last converged solution on the branch */
+  TGSolution start;            /* the last converged solution on the branch */
+  PetscReal  start_a, start_b; /* its interval */
+  Shape      shape;            /* of the start, where this run has another interval */
 } Job;
 
 /* Collective, once PETSc runs and `given` is in its database. Prints the results, and the reason for any failure. */

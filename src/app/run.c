@@ -41,11 +41,23 @@ static void AdaptOptions(const Job *job, size_t run, Purpose purpose, OptionList
   }
 }
 
+static PetscErrorCode SetStart(Job *job, TGProblem problem)
+{
+  PetscFunctionBegin;
+  if (job->a == job->start_a && job->b == job->start_b) PetscCall(TGSolverSetStart(job->solver, job->start));
+  else {
+    PetscCall(ShapeOfSolution(job->start, job->start_a, job->start_b, &job->shape));
+    PetscCall(TGProblemSetGuess(problem, ShapeProfile, &job->shape));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
 {
   const Study *study   = &job->study;
   const bool   swept   = study->run_count > StudyStride(study, AXIS_N) * StudyExtent(study, AXIS_TOL);
   OptionList   options = {0};
+  TGProblem    problem;
 
   PetscFunctionBegin;
   StudyRunOptions(study, run, &options);
@@ -58,18 +70,20 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   if (swept && purpose != TO_RETRACE) PetscCall(TGSolverSetDoubleMesh(job->solver, PETSC_TRUE));
   PetscCall(TGSolverSetFromOptions(job->solver));
   PetscCall(TGSolverSetProgress(job->solver, OnSolveProgress, job));
+  PetscCall(TGSolverGetProblem(job->solver, &problem));
+  PetscCall(TGProblemGetInterval(problem, &job->a, &job->b));
+  if (job->start) PetscCall(SetStart(job, problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PlacePoints(Job *job)
 {
-  const TGList *typed = &job->request.point_texts;
-  TGProblem     problem;
-  PetscReal     a, b;
+  const TGList   *typed = &job->request.point_texts;
+  TGProblem       problem;
+  const PetscReal a = job->a, b = job->b;
 
   PetscFunctionBegin;
   PetscCall(TGSolverGetProblem(job->solver, &problem));
-  PetscCall(TGProblemGetInterval(problem, &a, &b));
   if (job->study.branch && !typed->count) job->x[0] = a + (b - a) / 2;
   for (PetscInt i = 0; i < typed->count; i++) {
     PetscCall(TGProblemParseReal(problem, "-eval", typed->items[i], &job->x[i]));
@@ -95,19 +109,11 @@ PetscErrorCode RunCheck(Job *job, size_t run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(Job *job)
-{
-  PetscFunctionBegin;
-  if (job->start) PetscCall(TGSolverSetStart(job->solver, job->start));
-  PetscCall(TGSolverSolve(job->solver, &job->solution));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode RunRetrace(Job *job, size_t run)
 {
   PetscFunctionBegin;
   PetscCall(CreateSolver(job, run, TO_RETRACE));
-  PetscCall(Solve(job));
+  PetscCall(TGSolverSolve(job->solver, &job->solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,7 +128,7 @@ PetscErrorCode RunSolve(Job *job, size_t run)
   PetscCall(PlacePoints(job));
   PetscCall(TGSolverSetUp(job->solver));
   if (job->request.view) PetscCall(TGSolverView(job->solver, NULL));
-  PetscCall(Solve(job));
+  PetscCall(TGSolverSolve(job->solver, &job->solution));
   PetscCall(DatabaseNoteUsed(&job->database, &job->given));
   PetscCall(TGSolutionGetSummary(job->solution, &summary));
   if (count && summary->node_count) PetscCall(TGSolutionEvaluate(job->solution, count, job->x, job->u, job->du));
@@ -243,6 +249,8 @@ PetscErrorCode RunEnd(Job *job, size_t run)
   if (is_next_start || !goes_on) PetscCall(TGSolutionDestroy(&job->start));
   if (is_next_start) {
     job->start    = job->solution;
+    job->start_a  = job->a;
+    job->start_b  = job->b;
     job->solution = NULL;
   } else PetscCall(TGSolutionDestroy(&job->solution));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -104,6 +104,18 @@ class Branches(Case):
         self.assertIn("failed", rows[2])
         self.assertAlmostEqual(float(rows[3][1]), bratu_middle(3, upper=False), delta=1e-4)
 
+    def test_the_parameter_may_move_an_end(self):
+        # With x scaled by L this is Bratu's problem for lambda = L^2.
+        study = "-f -exp(u) -interval 0,L -guess 2*sin(pi*x/L) -param L=1.8,1.6,1.4,1.2,1"
+        for method, ranks in (("", 1), (" -N 256 -storage stream", 2)):
+            for run in self.report(study + method, ranks=ranks)["runs"]:
+                (middle,) = run["eval"]
+                self.assertEqual(middle["x"], run["param_value"] / 2)
+                self.assertAlmostEqual(middle["u"], bratu_middle(run["param_value"] ** 2, upper=True), delta=1e-5)
+        rows = [line.split() for line in self.tg(study).stdout.splitlines()[1:]]
+        self.assertEqual(rows[0][:3], ["L", "x", "u(x)"])
+        self.assertEqual(rows[2][:2], ["1.6", "0.8"])
+
     def test_points_may_use_eps_and_parameters(self):
         runs = self.report("-f u -left 1 -eps 1e-3,1e-9 -param widths=2 -eval eps,widths*eps")["runs"]
         for run in runs:
