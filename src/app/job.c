@@ -3,7 +3,9 @@
 #include <errno.h>
 #include <string.h>
 
+#include "app/option_names.h"
 #include "app/tabulate.h"
+#include "formula/lexer.h"
 #include "io/atomic_file.h"
 
 /* A run's overhead, in the time of so many nodes. */
@@ -189,8 +191,45 @@ static PetscErrorCode Conclude(Job *job, bool stopped_early)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool Mentions(const char *formulas, const char *name)
+{
+  for (TGToken token = TGNextToken(formulas, 0); token.kind != TG_TOKEN_END; token = TGNextToken(formulas, token.end)) {
+    if (token.kind == TG_TOKEN_INVALID) break;
+    if (token.kind == TG_TOKEN_NAME && strcmp(token.name, name) == 0) return true;
+  }
+  return false;
+}
+
+static bool OptionsMention(const OptionList *options, const char *name)
+{
+  for (const Option *option = options->items; option < options->items + options->count; option++) {
+    const KnownOption *known      = FindKnownOption(option->name);
+    const bool         is_formula = known && known->kind == VALUE_FORMULA && strcmp(known->name, "param") != 0;
+
+    if (is_formula && Mentions(option->value, name)) return true;
+  }
+  return false;
+}
+
+static bool IsParameterUsed(const Job *job, const char *name)
+{
+  bool used = OptionsMention(&job->given, name);
+
+  for (size_t i = 0; !used && i < job->parameters.count; i++) used = Mentions(job->parameters.items[i].value, name);
+  for (size_t i = 0; !used && i < job->study.settings.count; i++) {
+    used = OptionsMention(&job->study.settings.items[i].options, name);
+  }
+  return used;
+}
+
 static void WarnOfUnusedOptions(Job *job)
 {
+  /* A misspelt name would leave in force the value that it was meant to override. */
+  for (size_t i = 0; i < job->parameters.count; i++) {
+    const char *name = job->parameters.items[i].name;
+
+    if (!IsParameterUsed(job, name)) ConsoleSay(&job->console, "warning", "no formula uses the parameter %s", name);
+  }
   for (size_t i = 0; i < job->given.count; i++) {
     const char *name = job->given.items[i].name;
 

@@ -48,6 +48,12 @@ class Sources(Case):
         run = self.solve("-options_file case.yml -param a=3 -N 8 -eval 0,1")
         self.assertEqual([point["u"] for point in run["eval"]], [3, 2])
 
+    def test_a_parameter_that_no_formula_uses(self):
+        self.write("case.yml", "f: Da*u\ninterval: [0, L]\nparam: {Da: phi^2, phi: 2, L: 3}\n")
+        self.assertEqual(self.tg("-options_file case.yml").stderr, "")
+        self.assertEqual(self.tg("-options_file case.yml -param Phi=5", ranks=2).stderr,
+                         "tg: warning: no formula uses the parameter Phi\n")
+
     def test_yaml_aliases_and_pushed_prefixes(self):
         self.write("case", "$$kept: &graded {type: vulanovic, a: 1}\nmesh: {a: 3, <<: *graded}\n")
         options = self.report("-options_file_yaml case -prefix_push mesh_ -q 0.3 -prefix_pop -N 8")["options"]
