@@ -137,6 +137,8 @@ static bool FailToParse(Reader *reader, const yaml_parser_t *parser, const Text 
   if (parser->error != YAML_READER_ERROR) Fail(&reader->why, "line %zu: ", parser->problem_mark.line + 1);
   if (parser->error == YAML_SCANNER_ERROR && IsTabAt(text, parser->problem_mark.index))
     return Fail(&reader->why, "indent YAML with spaces, not tabs");
+  if (parser->problem && StartsWith(parser->problem, "mapping values are not allowed"))
+    return Fail(&reader->why, "a colon is out of place; check the indent, and put quotes around a value with a colon");
   return Fail(&reader->why, "this is not YAML: %s", parser->problem ? parser->problem : "out of memory");
 }
 
@@ -179,6 +181,27 @@ static bool CheckTokens(Reader *reader, const Text *text)
   return ok;
 }
 
+static const yaml_node_t *FindValue(Walk *walk, const yaml_node_t *map, const char *name)
+{
+  if (map->type != YAML_MAPPING_NODE) return NULL;
+  for (const yaml_node_pair_t *pair = map->data.mapping.pairs.start; pair < map->data.mapping.pairs.top; pair++) {
+    const yaml_node_t *key = yaml_document_get_node(&walk->document, pair->key);
+
+    if (key->type == YAML_SCALAR_NODE && strcmp(ScalarOf(key), name) == 0) {
+      return yaml_document_get_node(&walk->document, pair->value);
+    }
+  }
+  return NULL;
+}
+
+/* A JSON report is YAML too, and stands for the options that it was made with. */
+static bool VisitRoot(Walk *walk, const yaml_node_t *root)
+{
+  const yaml_node_t *options = FindValue(walk, root, "options");
+
+  return Visit(walk, options && FindValue(walk, root, "runs") ? options : root, 0);
+}
+
 static bool ReadDocuments(Reader *reader, const Text *text)
 {
   Walk          walk = {.reader = reader};
@@ -190,7 +213,7 @@ static bool ReadDocuments(Reader *reader, const Text *text)
     const yaml_node_t *root = yaml_document_get_root_node(&walk.document);
 
     ended = !root;
-    ok    = ended || Visit(&walk, root, 0);
+    ok    = ended || VisitRoot(&walk, root);
     yaml_document_delete(&walk.document);
   }
   if (ok && !ended) ok = FailToParse(reader, &parser, text);

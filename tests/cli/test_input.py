@@ -54,6 +54,12 @@ class Sources(Case):
         self.assertEqual(self.tg("-options_file case.yml -param Phi=5", ranks=2).stderr,
                          "tg: warning: no formula uses the parameter Phi\n")
 
+    def test_a_report_runs_again(self):
+        first = self.report("-f 'x<0.5 ? a*u : u' -param a=2,3 -exact x^2 -manufacture -N 8 -eval 0.25,0.5")
+        again = self.report("-options_file report.json")
+        self.assertEqual(again["options"], first["options"])
+        self.assertEqual([run["eval"] for run in again["runs"]], [run["eval"] for run in first["runs"]])
+
     def test_yaml_aliases_and_pushed_prefixes(self):
         self.write("case", "$$kept: &graded {type: vulanovic, a: 1}\nmesh: {a: 3, <<: *graded}\n")
         options = self.report("-options_file_yaml case -prefix_push mesh_ -q 0.3 -prefix_pop -N 8")["options"]
@@ -63,6 +69,7 @@ class Sources(Case):
         laughs = "".join(f"$${i + 1}: &a{i + 1} [{', '.join([f'{{$: *a{i}}}'] * 9)}]\n" for i in range(12))
         for content, phrase in (("-N 8\n-f u - 1\n", 'line 2: stray word "-"'),
                                 ('-f "u', "quote"),
+                                ("f: x<0.5 ? u : 1", "put quotes around a value with a colon"),
                                 ("-options_file bad", "name itself"),
                                 ("#" * (2**20 + 1), "1 MiB"),
                                 (bytes(range(256)), "not text"),
