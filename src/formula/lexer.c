@@ -171,6 +171,9 @@ static void ReadSymbol(const char text[], int32_t code, TGToken *token)
   if (code <= '~' && strchr("+-*/^()<>=!?:,", code)) token->kind = code;
   else if (code <= '~' && strchr("[]{}", code)) Invalidate(token, "only round brackets are allowed");
   else if (code == '|') Invalidate(token, "write abs(...) for an absolute value, and || for 'or'");
+  else if (code == '\'')
+    Invalidate(token, "only end conditions may have a derivative, u'; tg adds the term in u'' to f itself");
+  else if (code == ';') Invalidate(token, "separate the items of a list with commas");
   else if (code == '&') Invalidate(token, "write && for 'and'");
   else Invalidate(token, "this character has no meaning in a formula");
 }

@@ -72,7 +72,8 @@ static const char *Suggest(const TGScope *scope, const char name[], bool is_call
   known[count++] = "pi";
   for (PetscInt i = 0; i < scope->constant_count && count < MOST_SUGGESTIONS; i++)
     known[count++] = scope->constants[i].name;
-  for (int i = 0; !is_called && i < TGFunctionCount && count < MOST_SUGGESTIONS; i++)
+  /* Any name of a letter or two is one slip from if or ln. */
+  for (int i = 0; !is_called && strlen(name) > 2 && i < TGFunctionCount && count < MOST_SUGGESTIONS; i++)
     known[count++] = TGFunctions[i].name;
   known[count] = NULL;
   return TGNearestName(name, known);
@@ -86,19 +87,44 @@ static const char *DescribeScope(const TGScope *scope)
   return scope->constant_count ? "this formula may use eps and parameters" : "a number is needed";
 }
 
+static bool IsOneOf(const char name[], const char *const names[])
+{
+  while (*names && strcasecmp(name, *names) != 0) names++;
+  return *names != NULL;
+}
+
+/* For names that come from the way an equation is written on paper. */
+static const char *Advise(const TGScope *scope, const char name[], bool is_called)
+{
+  static const char *const infinities[] = {"inf", "infty", "infinity", NULL};
+  static const char *const conditions[] = {"dirichlet", "neumann", "robin", "dx", "dudx", "u_x", NULL};
+
+  if (IsOneOf(name, infinities)) return "only finite numbers are allowed";
+  if (!scope->is_equation) return NULL;
+  if (is_called && (!strcmp(name, "u") || !strcmp(name, "du")))
+    return "u and du take no point; write u=1, du=0 or du=u*(1-u)";
+  return IsOneOf(name, conditions) ? "write an equation in u and du, such as u=1, du=0 or du=2*u" : NULL;
+}
+
 void TGExplainName(TGGraph *graph, const TGScope *scope, const char name[], bool is_called, TGFault *fault)
 {
   char *const  out     = fault->complaint;
   const size_t size    = sizeof fault->complaint;
   const char  *nearest = Suggest(scope, name, is_called), *kind = is_called ? "function" : "name";
-  TGTerm       term;
+  const char  *advice = Advise(scope, name, is_called);
+  const char  *or_define =
+      scope->constant_count && !is_called ? " If it is a parameter, give its value with -param" : "";
+  TGTerm term;
 
-  if (TGFindValue(graph, scope, name, &term))
+  if (advice) (void)snprintf(out, size, "'%s': %s", name, advice);
+  else if (TGFindValue(graph, scope, name, &term))
     (void)snprintf(out, size, "'%s' is not a function; for a product write %s*(...)", name, name);
   else if (TGFindFunction(name)) (void)snprintf(out, size, "'%s' is a function; write %s(...)", name, name);
   else if (TGIsReservedName(name))
     (void)snprintf(out, size, "'%s' cannot be used here; %s", name, DescribeScope(scope));
-  else if (nearest) (void)snprintf(out, size, "unknown %s '%s'; did you mean '%s'?", kind, name, nearest);
+  else if (nearest) (void)snprintf(out, size, "unknown %s '%s'; did you mean '%s'?%s", kind, name, nearest, or_define);
   else if (is_called) (void)snprintf(out, size, "unknown function '%s'", name);
-  else (void)snprintf(out, size, "unknown name '%s'; %s", name, DescribeScope(scope));
+  else
+    (void)snprintf(out, size, "unknown name '%s'; %s%s%s", name, DescribeScope(scope), *or_define ? "." : "",
+                   or_define);
 }

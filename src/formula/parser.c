@@ -57,6 +57,15 @@ static bool Accept(Parser *parser, int kind)
 
 static bool IsDigit(char character) { return character >= '0' && character <= '9'; }
 
+/* Whether the comma at `at` has a whole number before it and a digit after it. */
+static bool MayBeDecimalComma(const char text[], size_t at)
+{
+  size_t start = at;
+
+  while (start > 0 && IsDigit(text[start - 1])) start--;
+  return start < at && (start == 0 || text[start - 1] != '.') && IsDigit(text[at + 1]);
+}
+
 /* Complains of the token that stands where an operator or the end of a group should. */
 static void FailAfterValue(Parser *parser)
 {
@@ -66,8 +75,10 @@ static void FailAfterValue(Parser *parser)
   if (token->kind == TG_TOKEN_NAME) Fail(parser, at, "an operator is missing; for a product write *%s", token->name);
   else if (token->kind == TG_TOKEN_NUMBER || token->kind == '(')
     Fail(parser, at, "an operator is missing; for a product write *");
-  else if (token->kind == ',' && at > 0 && IsDigit(parser->text[at - 1]) && IsDigit(parser->text[at + 1]))
+  else if (token->kind == ',' && MayBeDecimalComma(parser->text, at))
     Fail(parser, at, "this looks like a decimal comma; write a point, as in 0.01");
+  else if (token->kind == ',' && parser->depth == 0)
+    Fail(parser, at, "one %s is needed here, not a list", parser->scope->is_equation ? "equation" : "value");
   else if (token->kind == ')') Fail(parser, at, "this bracket was never opened");
   else if (token->kind == '=' && parser->scope->is_equation)
     Fail(parser, at, "an equation has one '=', outside any brackets");
