@@ -226,6 +226,7 @@ static PetscErrorCode DefineOwnEquation(TGDraft *draft)
   PetscCall(TGDraftDefineCondition(draft, TG_END_LEFT));
   PetscCall(TGDraftDefineCondition(draft, TG_END_RIGHT));
   if (draft->problem->manufacture) PetscCall(TGDraftManufactureSource(draft));
+  PetscCall(TGDraftFencePoles(draft));
   PetscCall(DefineCoefficient(draft, TG_FORMULA_F, &draft->equation->reaction));
   PetscCall(DefineProfile(draft, TG_FORMULA_EXACT, &draft->equation->exact));
   PetscFunctionReturn(PETSC_SUCCESS);

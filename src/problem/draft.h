@@ -31,6 +31,9 @@ PetscErrorCode TGDraftValueAtEnd(TGDraft *draft, TGTerm term, TGEnd end, PetscRe
 /* Sets the equation's condition at one end. It needs the equation's guess. */
 PetscErrorCode TGDraftDefineCondition(TGDraft *draft, TGEnd end);
 
+/* Makes f undefined beyond the poles in u that the solution cannot cross. It needs the equation's conditions. */
+PetscErrorCode TGDraftFencePoles(TGDraft *draft);
+
 /* Adds to f the source that makes the exact solution solve the equation. */
 PetscErrorCode TGDraftManufactureSource(TGDraft *draft);
 /* u and u' of the exact solution at an end. u' is left out if `du` is NULL. */

@@ -4,6 +4,7 @@ Its values come from closed forms, first integrals or shooting; those of charged
 A case with no solution has null.
 """
 import json
+import math
 
 from harness import DATA, ROOT, Case
 
@@ -35,3 +36,34 @@ class Cases(Case):
 
     def test_tolerance(self):
         self.check_all(["-tol", 1e-9], u=1e-8, du=1e-6)
+
+
+class Poles(Case):
+    def test_saturating_rates_stay_on_their_side_of_the_pole(self):
+        for rate, half, f in ((30, 1e-4, "rate*u/(K+u)"), (1e3, 1e-6, "rate*u*(K+u)^-1"),
+                              (1e8, 1e-4, "rate/K*u/(1+u/K)"), (30, -1e-4, "-rate*u/(K+u)")):
+            with self.subTest(f):
+                side = math.copysign(1, half)
+                centre, surface = self.solve(["-f", f, "-param", f"rate={rate},K={half}", "-left", "du=0",
+                                              "-right", side, "-eval", "0,1"])["eval"]
+                flux = math.sqrt(2 * rate * (1 - abs(half) * math.log1p(1 / abs(half))))  # the first integral
+                self.assertAlmostEqual(centre["u"], 0, delta=1e-8)
+                self.assertAlmostEqual(surface["du"] / flux, side, delta=1e-6)
+
+    def test_a_flux_condition_keeps_the_side_of_the_start(self):
+        run = self.solve("-f 1e3*u/(1e-6+u) -geometry cylinder -right du=20*(1-u) -eval 0")
+        self.assertAlmostEqual(run["eval"][0]["u"], 0, delta=1e-8)
+        run = self.solve("-f 1/(u-1) -left du=u -right du=0 -exact 3+cos(x) -manufacture -guess 4")
+        self.assertLess(run["error"], 4e-8)
+
+    def test_an_ambient_value_may_lie_beyond_the_pole(self):
+        shifted = self.solve("-f 1/(u-1) -left du=5*(u-4) -right du=0 -eval 1")["eval"][0]["u"]
+        plain = self.solve("-f 1/u -left du=5*(u-3) -right du=0 -eval 1")["eval"][0]["u"]
+        self.assertAlmostEqual(shifted, plain + 1, delta=1e-7)
+
+    def test_a_solution_may_cross_where_there_is_no_pole(self):
+        for f in ("u+(u+1)/sinh(u+1)", "u+(x<0.3 ? 1/(u+1) : 0)", "u+(u>0 ? 1/(u+1) : 1-u)"):
+            with self.subTest(f):
+                run = self.solve(["-f", f, "-exact", "1-3*x^2", "-manufacture", "-right", "du=0", "-guess", "1-3.1*x^2",
+                                  "-N", 256])
+                self.assertLess(run["error"], 1e-3)
