@@ -44,9 +44,9 @@ typedef PetscErrorCode TGCoefficientFn(const TGPoints *points, const PetscReal u
 /* A function of x alone. */
 typedef PetscErrorCode TGProfileFn(const TGPoints *points, PetscReal value[], void *context);
 
-/* The left side of the end condition g(u, u') = 0, and its derivatives in u and in u'. */
-typedef PetscErrorCode TGConditionFn(PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u, PetscReal *g_du,
-                                     void *context);
+/* The left side of the end condition g(u, u') = 0, and its derivatives in u and in u'. `end` has one point. */
+typedef PetscErrorCode TGConditionFn(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
+                                     PetscReal *g_du, void *context);
 
 /* A problem belongs to a solver: see TGSolverGetProblem(). It starts as Example 1. The setters are logically
    collective. A context must outlive every solution of the problem. */

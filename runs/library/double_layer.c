@@ -19,8 +19,10 @@ static PetscErrorCode Reaction(const TGPoints *points, const PetscReal u[], Pets
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode NoFlux(PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u, PetscReal *g_du, void *context)
+static PetscErrorCode NoFlux(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
+                             PetscReal *g_du, void *context)
 {
+  (void)end;
   PetscFunctionBeginUser;
   (void)u;
   (void)context;

@@ -27,6 +27,13 @@ typedef PetscOptionItems *TGOptionItems;
 typedef PetscOptionItems  TGOptionItems;
 #endif
 
+/* PetscBool became C's bool. */
+#if PETSC_VERSION_LT(3, 24, 0)
+#define TG_MPI_BOOL MPIU_BOOL
+#else
+#define TG_MPI_BOOL MPI_C_BOOL
+#endif
+
 /* MatShellSetOperation() takes every operation under one type. */
 #if PETSC_VERSION_LT(3, 24, 0)
 typedef void (*TGMatOperation)(void);

@@ -5,8 +5,10 @@
 #include "formula/roots.h"
 #include "problem/draft.h"
 
-static PetscErrorCode ZeroSlope(PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u, PetscReal *g_du, void *context)
+static PetscErrorCode ZeroSlope(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
+                                PetscReal *g_du, void *context)
 {
+  (void)end;
   (void)u;
   (void)context;
   *g    = du;
@@ -15,12 +17,13 @@ static PetscErrorCode ZeroSlope(PetscReal u, PetscReal du, PetscReal *g, PetscRe
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode EvaluateCondition(PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u, PetscReal *g_du,
-                                        void *context)
+static PetscErrorCode EvaluateCondition(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
+                                        PetscReal *g_du, void *context)
 {
   double outputs[3];
 
   TGProgramRunOnce(context, (double[TG_VARIABLE_COUNT]){[TG_U] = u, [TG_DU] = du}, outputs);
+  (void)end;
   *g    = outputs[0];
   *g_u  = outputs[1];
   *g_du = outputs[2];
@@ -44,17 +47,12 @@ static PetscReal Position(const TGDraft *draft, TGEnd end)
 /* The guess at an end, or 0 if there is none. */
 static PetscErrorCode StartAt(const TGDraft *draft, TGEnd end, PetscReal *start)
 {
-  const TGEquation *equation = draft->equation;
-  PetscReal         x[TG_VECTOR_PAD], from_left[TG_VECTOR_PAD], from_right[TG_VECTOR_PAD], guess[TG_VECTOR_PAD] = {0};
+  const TGEquation *equation             = draft->equation;
+  PetscReal         guess[TG_VECTOR_PAD] = {0};
+  TGEndPlace        place;
+  const TGPoints    points = TGEquationEnd(equation, end, &place);
 
   PetscFunctionBegin;
-  for (int i = 0; i < TG_VECTOR_PAD; i++) {
-    x[i]          = Position(draft, end);
-    from_left[i]  = x[i] - equation->a;
-    from_right[i] = equation->b - x[i];
-  }
-
-  const TGPoints points = {.count = 1, .x = x, .from_left = from_left, .from_right = from_right, .eps = equation->eps};
   if (equation->guess.evaluate) PetscCall(equation->guess.evaluate(&points, guess, equation->guess.context));
   *start = isfinite(guess[0]) ? guess[0] : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -117,15 +115,17 @@ static PetscErrorCode CompileCondition(TGDraft *draft, TGEnd end, TGTerm g)
 }
 
 /* A callback cannot be read, so it is tried: it must hold with du = 0 whatever u is. */
-static PetscErrorCode MeansZeroSlope(const TGCondition *condition, bool *means)
+static PetscErrorCode MeansZeroSlope(const TGEquation *equation, const TGCondition *condition, bool *means)
 {
+  TGEndPlace      place;
+  const TGPoints  centre   = TGEquationEnd(equation, TG_END_LEFT, &place);
   const PetscReal trials[] = {0.25, 1.5};
   PetscReal       g, g_u, g_du;
 
   PetscFunctionBegin;
   *means = condition->evaluate != NULL;
   for (size_t i = 0; *means && i < PETSC_STATIC_ARRAY_LENGTH(trials); i++) {
-    PetscCall(condition->evaluate(trials[i], 0, &g, &g_u, &g_du, condition->context));
+    PetscCall(condition->evaluate(&centre, trials[i], 0, &g, &g_u, &g_du, condition->context));
     *means = g == 0 && g_u == 0 && g_du != 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,7 +140,7 @@ static PetscErrorCode DefineCentre(TGDraft *draft, TGTerm g)
   if (role->formula) {
     PetscCall(TGSubstitute(&draft->graph, g, TG_DU, TG_ZERO, &g));
     allowed = g == TG_ZERO;
-  } else if (role->is_given) PetscCall(MeansZeroSlope(&role->condition, &allowed));
+  } else if (role->is_given) PetscCall(MeansZeroSlope(draft->equation, &role->condition, &allowed));
   if (!allowed)
     PetscCall(Refuse(draft, TG_END_LEFT,
                      "x = 0 is the centre of the cylinder or sphere of -geometry, where only du=0 is possible; for a "

@@ -1,5 +1,13 @@
 #include "problem/equation.h"
 
+TGPoints TGEquationEnd(const TGEquation *equation, TGEnd end, TGEndPlace *place)
+{
+  const PetscReal x = end == TG_END_LEFT ? equation->a : equation->b;
+
+  *place = (TGEndPlace){{x}, {x - equation->a}, {equation->b - x}};
+  return (TGPoints){1, place->x, place->from_left, place->from_right, equation->eps, PETSC_FALSE};
+}
+
 PetscErrorCode TGEquationCreate(TGEquation **equation)
 {
   PetscFunctionBegin;

@@ -54,6 +54,14 @@ typedef struct TGEquation {
   PetscInt references;
 } TGEquation;
 
+/* An end as the single point of a callback. */
+typedef struct {
+  PetscReal x[TG_VECTOR_PAD], from_left[TG_VECTOR_PAD], from_right[TG_VECTOR_PAD];
+} TGEndPlace;
+
+/* The result points into `place`. */
+TGPoints TGEquationEnd(const TGEquation *equation, TGEnd end, TGEndPlace *place);
+
 /* Makes an empty equation with one reference. */
 PetscErrorCode TGEquationCreate(TGEquation **equation);
 TGEquation    *TGEquationRetain(TGEquation *equation);

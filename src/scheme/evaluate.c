@@ -117,12 +117,9 @@ void TGSchemeWeighFaces(TGScheme *scheme)
 
 void TGSchemeEndDiffusion(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal *k, PetscReal *k_u)
 {
-  const TGEquation *equation = scheme->equation;
-  const TGPoint     point    = TGPointAt(equation->a, equation->b, end == TG_END_LEFT ? equation->a : equation->b);
-  const PetscReal   x[TG_VECTOR_PAD] = {point.x}, left[TG_VECTOR_PAD] = {point.left},
-                  right[TG_VECTOR_PAD]  = {point.right};
+  TGEndPlace      place;
+  const TGPoints  points                = TGEquationEnd(scheme->equation, end, &place);
   const PetscReal values[TG_VECTOR_PAD] = {u};
-  const TGPoints  points                = {1, x, left, right, equation->eps, PETSC_FALSE};
   PetscReal       value[TG_VECTOR_PAD], derivative[TG_VECTOR_PAD];
 
   EvaluateDiffusion(scheme, &points, values, value, derivative);
@@ -134,24 +131,27 @@ typedef struct {
   PetscReal du, g, g_u, g_du;
 } Trial;
 
-static Trial TryCondition(TGScheme *scheme, const TGCondition *condition, PetscReal u, PetscReal du)
+static Trial TryCondition(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal du)
 {
-  Trial trial = {du, NAN, NAN, NAN};
+  const TGCondition *condition = &scheme->equation->ends[end];
+  TGEndPlace         place;
+  const TGPoints     point = TGEquationEnd(scheme->equation, end, &place);
+  Trial              trial = {du, NAN, NAN, NAN};
 
-  if (!scheme->error) scheme->error = condition->evaluate(u, du, &trial.g, &trial.g_u, &trial.g_du, condition->context);
+  if (!scheme->error)
+    scheme->error = condition->evaluate(&point, u, du, &trial.g, &trial.g_u, &trial.g_du, condition->context);
   return trial;
 }
 
 void TGSchemeSolveCondition(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal *du, PetscReal *du_u)
 {
-  const TGCondition *condition = &scheme->equation->ends[end];
-  Trial              now       = TryCondition(scheme, condition, u, *du);
+  Trial now = TryCondition(scheme, end, u, *du);
 
-  if (!isfinite(now.g / now.g_du)) now = TryCondition(scheme, condition, u, 1);
+  if (!isfinite(now.g / now.g_du)) now = TryCondition(scheme, end, u, 1);
   *du = *du_u = NAN;
   for (int iteration = 0; iteration < 200 && isfinite(now.g / now.g_du); iteration++) {
     const PetscReal step = now.g / now.g_du;
-    Trial           next = TryCondition(scheme, condition, u, now.du - step);
+    Trial           next = TryCondition(scheme, end, u, now.du - step);
 
     /* Round-off in g is reached when a full step no longer helps, though it is small beside the terms of g. */
     const bool small = fabs(step) <= 1e-9 * (fabs(now.du) + fabs(u * now.g_u / now.g_du)) || next.g_du == now.g_du;
@@ -161,7 +161,7 @@ void TGSchemeSolveCondition(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal 
       return;
     }
     for (int halvings = 1; halvings < 60 && !(fabs(next.g) < fabs(now.g)); halvings++)
-      next = TryCondition(scheme, condition, u, now.du - ldexp(step, -halvings));
+      next = TryCondition(scheme, end, u, now.du - ldexp(step, -halvings));
     now = next;
   }
 }

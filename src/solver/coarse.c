@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "scheme/poles.h"
 #include "solver/newton.h"
 
 enum { MAX_CONTINUATION_STEPS = 200, CONTINUATION_ITERATIONS = 30 };
@@ -183,6 +184,11 @@ PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start
   PetscCall(TGFirstRanksFree(run->comm, &part.comm));
   PetscCall(TGAgreeOnError(run->comm, error));
   PetscCallMPI(MPI_Bcast(run->record, sizeof(TGRecord), MPI_BYTE, 0, run->comm));
-  if (!TGFailed(run)) PetscCall(TGFieldShare(*field, newton.owned));
+  if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGFieldShare(*field, newton.owned));
+  const TGRange faces = {(*field)->owned.first, PetscMin((*field)->owned.end, grid->n)};
+  TGNaNSite     pole  = {0};
+  TGSchemeFindPoleInSolution(run->scheme, grid, faces, TGFieldCorrections(*field, faces.first), &pole);
+  PetscCall(TGFailOnPole(run, pole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -84,19 +84,20 @@ static PetscReal InterpolationError(PetscInt intervals, const PetscReal values[]
   return largest / 4;
 }
 
-/* Whether f_u < 0 anywhere on the coarse level. */
-static PetscErrorCode MayResonate(const TGField *coarse, PetscBool *may)
+/* Whether f_u < 0 anywhere on the coarse level, or an end lets in more as u rises. */
+static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[], PetscBool *may)
 {
-  TG_ALIGNED PetscReal u[TG_BLOCK_CAPACITY], f[TG_BLOCK_CAPACITY], f_u[TG_BLOCK_CAPACITY];
+  TGScheme *scheme = coarse->scheme;
 
   PetscFunctionBegin;
   *may = PETSC_FALSE;
   for (TGIndex first = coarse->owned.first; first < coarse->owned.end; first += TG_TILE_SIZE) {
-    TGFieldLoadBlock(coarse, first, u);
-    TGSchemeReaction(coarse->scheme, u, f, f_u);
-    for (PetscInt p = 0; p < coarse->scheme->block.count; p++) *may = f_u[p] < 0 ? PETSC_TRUE : *may;
+    TGSchemePlace(scheme, &coarse->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, coarse->owned.end - first));
+    TGSchemeSetValues(scheme, 0, values);
+    TGSchemeAssemble(scheme);
+    for (PetscInt p = 0; p < scheme->block.count; p++) *may = scheme->block.center[p] < 0 ? PETSC_TRUE : *may;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, may, 1, MPIU_BOOL, MPI_LOR, coarse->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, may, 1, TG_MPI_BOOL, MPI_LOR, coarse->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,7 +111,7 @@ static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const P
   Probe           probe;
 
   PetscFunctionBegin;
-  PetscCall(MayResonate(coarse, &may_resonate));
+  PetscCall(MayResonate(coarse, values, &may_resonate));
   /* A correction that small cannot be hiding a fold. */
   if (correction < 1e-6 * scale) may_resonate = PETSC_FALSE;
   if (!may_resonate && !large && unseen <= large_correction * scale) PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <petsc/private/linesearchimpl.h>
-#include <stdbool.h>
 
 static const PetscReal least_damping = 1e-10;
 
@@ -33,11 +32,13 @@ static PetscErrorCode SNESLineSearchApply_Natural(SNESLineSearch search)
 {
   Vec       x, f, step, trial, trial_f;
   PetscReal x_norm, f_norm, step_norm, damping = search->damping;
+  PetscInt  size;
 
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetVecs(search, &x, &f, &step, &trial, &trial_f));
   PetscCall(VecNorm(x, NORM_2, &x_norm));
   PetscCall(VecNorm(step, NORM_2, &step_norm));
+  PetscCall(VecGetSize(x, &size));
   PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
   while (isfinite(step_norm) && damping >= least_damping) {
     PetscReal next_norm = 0;
@@ -46,7 +47,8 @@ static PetscErrorCode SNESLineSearchApply_Natural(SNESLineSearch search)
     PetscCall(SNESComputeFunction(search->snes, trial, trial_f));
     PetscCall(VecNorm(trial_f, NORM_2, &f_norm));
     if (!isfinite(f_norm)) next_norm = NAN;
-    else if (step_norm > safe_step * x_norm) PetscCall(NextCorrectionNorm(search, trial_f, &next_norm));
+    else if (step_norm > safe_step * x_norm && !TGStepMayBeNoise(step_norm, x_norm, size))
+      PetscCall(NextCorrectionNorm(search, trial_f, &next_norm));
     PetscCall(Monitor(search, damping, next_norm / step_norm));
     if (next_norm <= (1 - damping / 4) * step_norm) {
       PetscCall(VecCopy(trial, x));

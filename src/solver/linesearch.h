@@ -4,12 +4,21 @@
 #ifndef TG_SOLVER_LINESEARCH_H
 #define TG_SOLVER_LINESEARCH_H
 
+#include <math.h>
 #include <petscsnes.h>
+#include <stdbool.h>
 
 #include "base/compat.h"
 
 #define TG_LINESEARCH_NATURAL "natural"
 
 PetscErrorCode TGLineSearchRegister(void);
+
+/* Whether a step could be the round-off of an f whose terms are far larger than u, as those of exp(u) - 1 can be. The
+   norms are over `count` nodes. */
+static inline bool TGStepMayBeNoise(PetscReal step_norm, PetscReal solution_norm, PetscInt64 count)
+{
+  return step_norm <= 1e-4 * solution_norm && step_norm <= 1e-13 * sqrt((PetscReal)count);
+}
 
 #endif

@@ -3,12 +3,11 @@
 #include <math.h>
 #include <petscdmda.h>
 
+#include "scheme/poles.h"
 #include "solver/linear.h"
 #include "solver/linesearch.h"
+#include "solver/stopping.h"
 
-/* Newton's method stops on the size of its step. Convergence is quadratic, so what is left is then round-off. */
-static const PetscReal step_tolerance = 1e-10;
-static const PetscReal round_off      = 64 * PETSC_MACHINE_EPSILON;
 enum { MAX_ITERATIONS = 200, PREFIX_SIZE = 256 };
 
 PetscErrorCode TGCreateDMDA(MPI_Comm comm, const TGGrid *grid, DM *dm)
@@ -38,8 +37,7 @@ PetscErrorCode TGSetCoordinates(DM dm, TGScheme *scheme, const TGGrid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives minus the residual, unscaled, and the Jacobian if there is a matrix. */
-static PetscErrorCode Assemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TGNaNSite *site)
+PetscErrorCode TGNewtonAssemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TGNaNSite *site)
 {
   const TGCondition *ends  = newton->run->scheme->equation->ends;
   const TGRange      owned = newton->owned;
@@ -70,6 +68,31 @@ static PetscErrorCode Assemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TGN
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Makes the residual undefined at a trial that lies across a pole from the iterate, so that the search steps back. */
+static PetscErrorCode FenceOffPoles(TGNewton *newton, Vec trial, Vec residual)
+{
+  const TGRange    owned  = newton->owned;
+  TGScheme        *scheme = newton->run->scheme;
+  const PetscReal *from, *to;
+  PetscReal       *values;
+  TGNaNSite        site = {0};
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(newton->y, &from));
+  PetscCall(VecGetArrayRead(trial, &to));
+  for (TGIndex first = owned.first; first < owned.end; first += TG_TILE_SIZE) {
+    if (owned.end - owned.first > TG_TILE_SIZE)
+      TGSchemePlace(scheme, newton->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, owned.end - first));
+    TGSchemeFindPole(scheme, from + (first - owned.first), to + (first - owned.first), &site);
+  }
+  PetscCall(VecRestoreArrayRead(trial, &to));
+  PetscCall(VecRestoreArrayRead(newton->y, &from));
+  PetscCall(VecGetArray(residual, &values));
+  if (site.found) values[0] = NAN;
+  PetscCall(VecRestoreArray(residual, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FormFunction(SNES snes, Vec y, Vec residual, void *context)
 {
   TGNewton *newton = context;
@@ -80,10 +103,11 @@ static PetscErrorCode FormFunction(SNES snes, Vec y, Vec residual, void *context
   PetscCall(VecGetSize(y, &size));
   TGCheckInput(size == newton->grid->n + 1, PetscObjectComm((PetscObject)snes),
                "-snes_type: this solver asks for a mesh other than the level's, and tg chooses its meshes itself");
-  PetscCall(Assemble(newton, y, NULL, residual, NULL));
+  PetscCall(TGNewtonAssemble(newton, y, NULL, residual, NULL));
   PetscCall(TGMatGetBands(newton->matrix, &bands));
   PetscCall(VecPointwiseMult(residual, residual, bands->scale));
   PetscCall(VecScale(residual, -1));
+  if (newton->is_default && y != newton->y) PetscCall(FenceOffPoles(newton, y, residual));
   TGReportProgress(newton->run, newton->grid->n, -1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,7 +118,7 @@ static PetscErrorCode FormJacobian(SNES snes, Vec y, Mat jacobian, Mat precondit
 
   PetscFunctionBegin;
   (void)snes;
-  PetscCall(Assemble(newton, y, newton->matrix, newton->correction, NULL));
+  PetscCall(TGNewtonAssemble(newton, y, newton->matrix, newton->correction, NULL));
   if (preconditioner != newton->matrix) PetscCall(TGMatCopyEntries(newton->matrix, preconditioner));
   if (jacobian != preconditioner) {
     PetscCall(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
@@ -111,7 +135,7 @@ static PetscErrorCode ScaleRows(TGNewton *newton, TGLevelRecord *level)
   PetscReal *scale;
 
   PetscFunctionBegin;
-  PetscCall(Assemble(newton, newton->y, newton->matrix, newton->correction, &site));
+  PetscCall(TGNewtonAssemble(newton, newton->y, newton->matrix, newton->correction, &site));
   PetscCall(TGFailOnNaN(newton->run, site, level));
   PetscCall(TGMatGetBands(newton->matrix, &bands));
   if (!bands->scale) PetscCall(VecDuplicate(newton->y, &bands->scale));
@@ -123,50 +147,6 @@ static PetscErrorCode ScaleRows(TGNewton *newton, TGLevelRecord *level)
     scale[i] = isfinite(1 / size) ? 1 / size : 1;
   }
   PetscCall(VecRestoreArrayWrite(bands->scale, &scale));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The sizes of one exact Newton correction to y, and of y. */
-static PetscErrorCode MeasureUnsolved(TGNewton *newton, Vec y, PetscReal *unsolved, PetscReal *size)
-{
-  PetscBool singular;
-
-  PetscFunctionBegin;
-  if (!newton->exact_matrix)
-    PetscCall(TGMatCreate(newton->run->comm, (PetscInt)(newton->owned.end - newton->owned.first),
-                          newton->grid->rule.kernel, &newton->exact_matrix));
-  PetscCall(Assemble(newton, y, newton->exact_matrix, newton->correction, NULL));
-  PetscCall(TGMatSolve(newton->exact_matrix, newton->correction, newton->correction, &singular));
-  *unsolved = INFINITY;
-  if (!singular) PetscCall(VecNorm(newton->correction, NORM_INFINITY, unsolved));
-  if (isnan(*unsolved)) *unsolved = INFINITY;
-  PetscCall(VecNorm(y, NORM_INFINITY, size));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode TestConvergence(SNES snes, PetscInt iteration, PetscReal y_norm, PetscReal step_norm,
-                                      PetscReal f_norm, SNESConvergedReason *reason, void *context)
-{
-  TGNewton *newton = context;
-  PetscReal unsolved, size;
-  Vec       y;
-
-  PetscFunctionBegin;
-  /* Some solvers give no norms but the residual's. */
-  PetscCall(SNESGetSolution(snes, &y));
-  if (y_norm == 0 && iteration > 0) {
-    PetscCall(VecNorm(y, NORM_2, &y_norm));
-    if (step_norm == 0) step_norm = y_norm;
-  }
-  /* The start's size gives a solution that is zero a scale. */
-  y_norm = fmax(y_norm, 1e-6 * newton->start_norm);
-  PetscCall(SNESConvergedDefault(snes, iteration, y_norm, step_norm, f_norm, reason, NULL));
-  if (*reason == SNES_CONVERGED_ITERATING && f_norm == 0) *reason = SNES_CONVERGED_FNORM_ABS;
-  if (*reason != SNES_CONVERGED_ITERATING || newton->is_default || f_norm > round_off * y_norm)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  /* Solvers that insist on a falling residual can go no further. On a fine mesh that alone proves nothing. */
-  PetscCall(MeasureUnsolved(newton, y, &unsolved, &size));
-  if (unsolved <= round_off * size) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -255,7 +235,7 @@ static PetscErrorCode CreateSNES(TGNewton *newton, Choice choice)
     PetscCall(SNESGetLineSearch(snes, &search));
     PetscCall(SNESLineSearchSetType(search, TG_LINESEARCH_NATURAL));
   }
-  PetscCall(SNESSetTolerances(snes, 0, 0, step_tolerance, choice.newton ? MAX_ITERATIONS : 10000, 1000000));
+  PetscCall(SNESSetTolerances(snes, 0, 0, TG_STEP_TOLERANCE, choice.newton ? MAX_ITERATIONS : 10000, 1000000));
   PetscCall(SNESSetDivergenceTolerance(snes, PETSC_MAX_REAL));
 
   PetscCall(SNESGetKSP(snes, &ksp));
@@ -264,7 +244,7 @@ static PetscErrorCode CreateSNES(TGNewton *newton, Choice choice)
   PetscCall(SNESSetFromOptions(snes));
   /* Only now, since some types install a test of their own. */
   PetscCall(PetscOptionsHasName(NULL, run->prefix, "-snes_convergence_test", &test_chosen));
-  if (!test_chosen) PetscCall(SNESSetConvergenceTest(snes, TestConvergence, newton, NULL));
+  if (!test_chosen) PetscCall(SNESSetConvergenceTest(snes, TGTestConvergence, newton, NULL));
 
   PetscCall(TGLinearIsDefault(ksp, &newton->is_default));
   if (choice.changed) newton->is_default = PETSC_FALSE;
@@ -322,21 +302,6 @@ PetscErrorCode TGNewtonSetStart(TGNewton *newton, TGStart start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A solver of the user's choice is believed only as far as an exact correction bears it out. */
-static PetscErrorCode JudgeChosenSolver(TGNewton *newton, TGLevelRecord *level, SNESConvergedReason *reason)
-{
-  PetscReal unsolved, size;
-
-  PetscFunctionBegin;
-  PetscCall(MeasureUnsolved(newton, newton->y, &unsolved, &size));
-  level->summary.solver_error = unsolved;
-  /* A line search or an inner solver may break down just because nothing is left to gain. */
-  const PetscReal enough = *reason == SNES_DIVERGED_MAX_IT ? round_off : step_tolerance;
-  if (*reason < 0 && unsolved <= enough * size) *reason = SNES_CONVERGED_FNORM_ABS;
-  if (*reason > 0 && !isfinite(unsolved)) *reason = SNES_DIVERGED_FUNCTION_NANORINF;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TGNewtonAttempt(TGNewton *newton, TGLevelRecord *level)
 {
   SNESConvergedReason reason;
@@ -353,7 +318,7 @@ PetscErrorCode TGNewtonAttempt(TGNewton *newton, TGLevelRecord *level)
   PetscCall(SNESGetLinearSolveIterations(newton->snes, &linear_iterations));
   level->summary.iterations += iterations;
   level->summary.linear_iterations += linear_iterations;
-  if (!newton->is_default) PetscCall(JudgeChosenSolver(newton, level, &reason));
+  if (!newton->is_default) PetscCall(TGJudgeChosenSolver(newton, level, &reason));
   TGLevelSetReason(level, SNESConvergedReasons[reason]);
   if (reason <= 0)
     TGFail(newton->run->record, TG_DIVERGED_NEWTON,

@@ -80,8 +80,7 @@ static PetscErrorCode PlanSizes(TGSolver solver, MPI_Comm comm, TGPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The option that asks for fixed meshes, if any. */
-static const char *FixedMeshOption(TGSolver solver)
+const char *TGFixedMeshOption(TGSolver solver)
 {
   if (solver->algorithm_chosen) return "-algorithm";
   if (solver->r != 0) return "-r";
@@ -129,13 +128,11 @@ static PetscErrorCode PlanMesh(TGSolver solver, MPI_Comm comm, TGPlan *plan)
 PetscErrorCode TGPlanMake(TGSolver solver, TGPlan *plan)
 {
   MPI_Comm    comm  = PetscObjectComm((PetscObject)solver);
-  const char *fixed = FixedMeshOption(solver), *type = solver->mesh->type;
+  const char *fixed = TGFixedMeshOption(solver), *type = solver->mesh->type;
   TGEquation *equation;
   TGKernel    kernel;
 
   PetscFunctionBegin;
-  TGCheckInput(solver->tol == 0 || !fixed, comm, "-tol and %s conflict: with a tolerance, tg chooses the levels itself",
-               fixed);
   plan->tol =
       solver->tol == 0 && !fixed && !solver->N && TGProblemIsUsers(solver->problem) ? default_tolerance : solver->tol;
   if (!type[0]) type = plan->tol > 0 ? TG_MESH_ADAPTIVE : TG_MESH_BAKHVALOV;

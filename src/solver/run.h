@@ -43,8 +43,9 @@ void TGForgetFailure(TGRecord *record);
 
 static inline bool TGFailed(const TGRun *run) { return run->record->summary.reason < 0; }
 
-/* Collective. Fails the run, on every rank, if any rank has met a NaN. */
+/* Collective. Fails the run, on every rank, if any rank has met a NaN, or a pole. */
 PetscErrorCode TGFailOnNaN(const TGRun *run, TGNaNSite site, TGLevelRecord *level);
+PetscErrorCode TGFailOnPole(const TGRun *run, TGNaNSite site);
 
 /* Not collective. An error of the callback is kept as the scheme's are. */
 void TGReportProgress(const TGRun *run, TGIndex n, PetscReal done);

@@ -92,6 +92,7 @@ PetscErrorCode TGSolverSetAlgorithm(TGSolver solver, TGAlgorithm algorithm)
   PetscCall(CheckRange(solver, "TGAlgorithm", algorithm, TG_ALGORITHM_DIRECT, TG_ALGORITHM_2));
   solver->algorithm        = algorithm;
   solver->algorithm_chosen = PETSC_TRUE;
+  solver->tol              = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,6 +111,7 @@ PetscErrorCode TGSolverSetExponent(TGSolver solver, PetscReal r)
   TGCheckInput((r > 1 && isfinite(r)) || r == TG_EXPONENT_AUTO, Comm(solver), "-r %.15g: must be above 1, or auto", r);
   solver->r      = r;
   solver->fine_n = 0;
+  solver->tol    = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,7 +120,7 @@ PetscErrorCode TGSolverSetFineSize(TGSolver solver, TGIndex n)
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "-fine_n", n, 3, TG_MAX_INTERVALS));
   solver->fine_n = n;
-  solver->r      = 0;
+  solver->r = solver->tol = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,6 +130,7 @@ static PetscErrorCode SetLevels(TGSolver solver, TGIndex levels)
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "-levels", levels, 1, 5));
   solver->levels = (PetscInt)levels;
+  solver->tol    = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,7 +149,11 @@ PetscErrorCode TGSolverSetTolerance(TGSolver solver, PetscReal tol)
   PetscFunctionBegin;
   TGCheckPointer(solver);
   TGCheckInput(tol > 0 && tol < 1, Comm(solver), "-tol %.15g: must lie strictly between 0 and 1", tol);
-  solver->tol = tol;
+  solver->tol              = tol;
+  solver->algorithm        = TG_ALGORITHM_1;
+  solver->algorithm_chosen = PETSC_FALSE;
+  solver->r                = 0;
+  solver->fine_n = solver->levels = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -219,7 +226,7 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
   PetscObject object = (PetscObject)solver;
   PetscReal   tol;
   int         choice;
-  PetscBool   given;
+  PetscBool   given, tol_given;
 
   PetscFunctionBegin;
   TGCheckPointer(solver);
@@ -229,13 +236,16 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
   PetscCall(TGOptionsReal(
       object,
       (TGOption){"-tol", "1e-8 with -f and no -N", "Choose meshes until the error is below tol max(1, max |u|)"}, &tol,
-      &given));
-  if (given) PetscCall(TGSolverSetTolerance(solver, tol));
+      &tol_given));
+  if (tol_given) PetscCall(TGSolverSetTolerance(solver, tol));
   PetscCall(TGOptionsChoice(object,
                             (TGOption){"-algorithm", "1", "Newton alone, one linear step, or steps on N^2, N^4, ..."},
                             TGAlgorithmNames, &choice, &given));
   if (given) PetscCall(TGSolverSetAlgorithm(solver, (TGAlgorithm)choice));
   PetscCall(ReadSizes(solver));
+  const char *fixed = TGFixedMeshOption(solver);
+  TGCheckInput(!tol_given || !fixed, Comm(solver),
+               "-tol and %s conflict: with a tolerance, tg chooses the levels itself", fixed);
   PetscCall(TGOptionsChoice(object, (TGOption){"-storage", "auto", "How the last level is held"}, TGStorageNames,
                             &choice, &given));
   if (given) PetscCall(TGSolverSetStorage(solver, (TGStorage)choice));

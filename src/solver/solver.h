@@ -26,6 +26,9 @@ struct _p_TGSolver {
 /* Indexed by TGAlgorithm and TGStorage, and ended by NULL. */
 extern const char *const TGAlgorithmNames[], *const TGStorageNames[];
 
+/* The option that asks for fixed meshes, if any. */
+const char *TGFixedMeshOption(TGSolver solver);
+
 typedef struct {
   TGScheme  *scheme;
   char       mesh_type[TG_NAME_SIZE];

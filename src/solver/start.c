@@ -67,9 +67,9 @@ static void Advance(Search *search, PetscReal origin, PetscReal u, PetscReal f, 
     *search = (Search){u, f, f_u, 1, PETSC_FALSE, stable ? PETSC_TRUE : PETSC_FALSE};
     return;
   }
-  if (fabs(f) < fabs(search->f)) *search = (Search){u, f, f_u, 1, PETSC_TRUE, PETSC_FALSE};
+  if (fabs(f) < fabs(search->f)) *search = (Search){u, f, f_u, fmin(1, 4 * search->damping), PETSC_TRUE, PETSC_FALSE};
   else search->damping /= 2;
-  if (search->damping < 1e-9 || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
+  if (search->damping < 1e-15 || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
 }
 
 static void FindRoots(TGScheme *scheme, PetscInt count, const PetscReal origins[], Search searches[])
@@ -83,7 +83,7 @@ static void FindRoots(TGScheme *scheme, PetscInt count, const PetscReal origins[
     searches[p] = (Search){u[p], f[p], f_u[p], 1, PETSC_FALSE, PETSC_FALSE};
     if (isfinite(NewtonStep(&searches[p]))) searches[p].open = PETSC_TRUE;
   }
-  for (int trial = 0; trial < 150 && any_open; trial++) {
+  for (int trial = 0; trial < 200 && any_open; trial++) {
     for (PetscInt p = 0; p < count; p++) {
       if (searches[p].open) u[p] = searches[p].u - searches[p].damping * NewtonStep(&searches[p]);
     }

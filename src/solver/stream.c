@@ -178,7 +178,7 @@ static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain en
     TGReportProgress(run, stream->field->grid.n, share * FractionDone(stream, stretch));
   }
   PetscCall(TGPassForward(neighbours, 2, carry, incoming));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, safe, 1, MPIU_BOOL, MPI_LAND, run->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, safe, 1, TG_MPI_BOOL, MPI_LAND, run->comm));
   if (*safe && ends.rows > 0) {
     ends.center[0] += incoming[0];
     ends.rhs[0] += incoming[1];

@@ -106,7 +106,7 @@ static PetscErrorCode CheckShape(Mat matrix, PetscBool *parallel)
              "-pc_type tridiagonal needs an AIJ matrix, not one of type %s", ((PetscObject)matrix)->type_name);
   PetscCall(MatGetLocalSize(matrix, &rows, &columns));
   square = rows == columns ? PETSC_TRUE : PETSC_FALSE;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_BOOL, MPI_LAND, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, TG_MPI_BOOL, MPI_LAND, comm));
   PetscCheck(square, comm, PETSC_ERR_ARG_SIZ,
              "-pc_type tridiagonal needs a square matrix, with its rows and columns shared out alike");
   PetscFunctionReturn(PETSC_SUCCESS);

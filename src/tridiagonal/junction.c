@@ -97,7 +97,7 @@ static PetscErrorCode SolveOnFirstRank(MPI_Comm comm, TGCenterForm form, PetscIn
   PetscCallMPI(MPI_Gatherv((void *)rows, own, row_type, all_rows, counts, offsets, row_type, 0, comm));
   PetscCallMPI(MPI_Type_free(&row_type));
   PetscCall(SolveRows(form, (PetscInt)total, all_rows, all_x, singular));
-  PetscCallMPI(MPI_Bcast(singular, 1, MPIU_BOOL, 0, comm));
+  PetscCallMPI(MPI_Bcast(singular, 1, TG_MPI_BOOL, 0, comm));
   PetscCallMPI(MPI_Scatterv(all_x, counts, offsets, MPIU_REAL, x, own, MPIU_REAL, 0, comm));
   PetscCall(PetscFree2(all_rows, all_x));
   PetscCall(PetscFree2(counts, offsets));

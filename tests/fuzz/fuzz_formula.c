@@ -28,7 +28,7 @@ static PetscErrorCode Evaluate(const TGEquation *equation)
   points.repeated = PETSC_TRUE;
   PetscCall(equation->reaction.evaluate(&points, from_right, value, derivative, equation->reaction.context));
   for (const TGCondition *end = equation->ends; end < equation->ends + 2; end++)
-    if (end->evaluate) PetscCall(end->evaluate(0.5, -1, &value[0], &value[1], &value[2], end->context));
+    if (end->evaluate) PetscCall(end->evaluate(&points, 0.5, -1, &value[0], &value[1], &value[2], end->context));
   for (PetscInt i = 0; i < equation->landmark_count; i++)
     PetscCheck(equation->landmarks[i] > (i ? equation->landmarks[i - 1] : equation->a) &&
                    equation->landmarks[i] < equation->b,

@@ -28,12 +28,13 @@ static PetscErrorCode Reaction(const TGPoints *points, const PetscReal u[], Pets
 }
 
 /* eps u' = 2 u */
-static PetscErrorCode Wall(PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u, PetscReal *g_du, void *context)
+static PetscErrorCode Wall(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
+                           PetscReal *g_du, void *context)
 {
   (void)context;
-  *g    = 1e-3 * du - 2 * u;
+  *g    = end->eps * du - 2 * u;
   *g_u  = -2;
-  *g_du = 1e-3;
+  *g_du = end->eps;
   return PETSC_SUCCESS;
 }
 

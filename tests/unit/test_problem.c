@@ -182,7 +182,7 @@ static PetscErrorCode CheckCondition(const TGCondition *end, PetscReal u, PetscR
 
   PetscFunctionBegin;
   Check(end->evaluate, "The condition is a value of u");
-  PetscCall(end->evaluate(u, du, &g[0], &g[1], &g[2], end->context));
+  PetscCall(end->evaluate(&(TGPoints){.count = 1}, u, du, &g[0], &g[1], &g[2], end->context));
   for (int i = 0; i < 3; i++) CheckClose(g[i], expected[i], 1e-14);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

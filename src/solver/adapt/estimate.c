@@ -13,7 +13,7 @@ _Static_assert(PER_CELL == 2 * TG_DEGREE, "one polynomial spans a cell, through 
 static const PetscReal interpolation_safety = 6;
 
 /* A source like |x|^-0.9 hides this many times more between two nodes than they show. */
-static const PetscReal rough_source_safety = 32;
+static const PetscReal rough_data_safety = 32;
 
 /* Extrapolation has order 6, so its differences should fall 64-fold; and the floors' own, 4-fold. Where they fall by
    less than these, the difference is no bound, and is multiplied as for an order of 0.1. */
@@ -28,23 +28,41 @@ static inline PetscReal Extrapolate(const TGTower *tower, int floor, PetscInt no
   return fine + (19 * (fine - middle) - (middle - coarse)) * (1.0 / 45);
 }
 
+/* Data with a period that divides the spacing look constant on every floor, so they are also sampled at these places,
+   which count the answer's intervals and fall on no node. */
+enum { STRAYS = 2 };
+static const PetscReal stray_places[STRAYS] = {6.472135954999579, 9.313708498984761};
+
+/* Of the polynomial through a cell's even nodes: at each odd node, and at each stray. */
 typedef struct {
-  PetscReal weights[TG_DEGREE + 1][TG_DEGREE]; /* of each even node, at each odd one */
+  PetscReal weights[TG_DEGREE + 1][TG_DEGREE], stray_weights[STRAYS][TG_DEGREE + 1];
 } Midpoints;
+
+static PetscReal LagrangeWeight(int node, PetscReal place)
+{
+  PetscReal numerator = 1, denominator = 1;
+
+  for (int k = 0; k <= TG_DEGREE; k++) {
+    numerator *= k == node ? 1 : place - k;
+    denominator *= k == node ? 1 : node - k;
+  }
+  return numerator / denominator;
+}
 
 static void FindMidpointWeights(Midpoints *midpoints)
 {
-  for (int i = 0; i < TG_DEGREE; i++) {
-    for (int j = 0; j <= TG_DEGREE; j++) {
-      PetscReal numerator = 1, denominator = 1;
-
-      for (int k = 0; k <= TG_DEGREE; k++) {
-        numerator *= k == j ? 1 : i + 0.5 - k;
-        denominator *= k == j ? 1 : j - k;
-      }
-      midpoints->weights[j][i] = numerator / denominator;
-    }
+  for (int j = 0; j <= TG_DEGREE; j++) {
+    for (int i = 0; i < TG_DEGREE; i++) midpoints->weights[j][i] = LagrangeWeight(j, i + 0.5);
+    for (int i = 0; i < STRAYS; i++) midpoints->stray_weights[i][j] = LagrangeWeight(j, stray_places[i] / 2);
   }
+}
+
+static PetscReal AtStray(const Midpoints *midpoints, const PetscReal values[], int stray)
+{
+  PetscReal rise = 0;
+
+  for (int j = 0; j <= TG_DEGREE; j++) rise += midpoints->stray_weights[stray][j] * (values[2 * j] - values[TG_DEGREE]);
+  return values[TG_DEGREE] + rise;
 }
 
 /* How far the polynomial through a cell's even nodes misses its odd ones. */
@@ -81,11 +99,11 @@ static PetscReal DiscretisationError(const TGTower *tower, const PetscReal answe
 }
 
 /* The defect of data that a polynomial does not follow even roughly; else 0. */
-static PetscReal RoughDefect(const Midpoints *midpoints, const PetscReal values[])
+static PetscReal RoughDefect(const Midpoints *midpoints, const PetscReal values[], const PetscReal strays[])
 {
-  const PetscReal defect = InterpolationDefect(midpoints, values);
-  PetscReal       low = values[0], high = values[0];
+  PetscReal defect = InterpolationDefect(midpoints, values), low = values[0], high = values[0];
 
+  for (int i = 0; i < STRAYS; i++) defect = fmax(defect, fabs(strays[i] - AtStray(midpoints, values, i)));
   for (int i = 1; i <= PER_CELL; i++) {
     low  = PetscMin(low, values[i]);
     high = PetscMax(high, values[i]);
@@ -96,7 +114,7 @@ static PetscReal RoughDefect(const Midpoints *midpoints, const PetscReal values[
 
 /* The answer and the data at the nodes of a cell. */
 typedef struct {
-  const PetscReal *u, *f, *f_u, *k;
+  const PetscReal *u, *f, *f_u, *k, *stray_f, *stray_k;
 } CellData;
 
 /* Rough data give erratic errors, which can make the floors agree by chance. A jump in k just beside a node even acts
@@ -104,8 +122,8 @@ typedef struct {
 static PetscReal RoughDataError(const TGEquation *equation, const TGCells *cells, PetscInt cell,
                                 const Midpoints *midpoints, CellData data)
 {
-  const PetscReal f_defect = RoughDefect(midpoints, data.f),
-                  k_defect = equation->diffusion.evaluate ? RoughDefect(midpoints, data.k) : 0;
+  const PetscReal f_defect = RoughDefect(midpoints, data.f, data.stray_f),
+                  k_defect = equation->diffusion.evaluate ? RoughDefect(midpoints, data.k, data.stray_k) : 0;
   PetscReal rise = 0, least_k = INFINITY, least_f_u = INFINITY;
 
   if (f_defect == 0 && k_defect == 0) return 0;
@@ -116,12 +134,33 @@ static PetscReal RoughDataError(const TGEquation *equation, const TGCells *cells
   }
   const PetscReal width = TGCellWidth(cells, cell), h = width / PER_CELL;
   const PetscReal stiffness = TGStiffness(equation, TGCellsPoint(cells, cell, width, 0.5), h, least_f_u, least_k);
-  return rough_source_safety * f_defect * h / stiffness + interpolation_safety * rise * k_defect / least_k;
+  return rough_data_safety * (f_defect * h / stiffness + rise * k_defect / least_k);
+}
+
+/* The cells whose nodes fit one block. */
+enum { BATCH = TG_TILE_SIZE / PER_CELL - 1 };
+
+/* f and k at the strays of some cells from `first` on.  */
+static void SampleStrays(TGScheme *scheme, const TGCells *cells, PetscInt first, PetscInt count,
+                         const Midpoints *midpoints, const PetscReal answer[], PetscReal f[], PetscReal k[])
+{
+  TG_ALIGNED PetscReal u[STRAYS * (BATCH + 1)] = {0}, unused[STRAYS * (BATCH + 1)];
+  TGPoint              points[STRAYS * (BATCH + 1)];
+
+  for (PetscInt p = 0; p < STRAYS * count; p++) {
+    const PetscInt cell = first + p / STRAYS;
+
+    points[p] = TGCellsPoint(cells, cell, TGCellWidth(cells, cell), stray_places[p % STRAYS] / PER_CELL);
+    u[p]      = AtStray(midpoints, answer + cell * PER_CELL, (int)(p % STRAYS));
+  }
+  TGSchemePlacePoints(scheme, STRAYS * count, points);
+  TGSchemeReaction(scheme, u, f, unused);
+  TGSchemeDiffusion(scheme, u, k, unused);
 }
 
 static void AddRoughData(TGScheme *scheme, const TGTower *tower, const Midpoints *midpoints, TGEstimate *estimate)
 {
-  enum { BATCH = TG_TILE_SIZE / PER_CELL - 1 };
+  TG_ALIGNED PetscReal stray_f[STRAYS * (BATCH + 1)], stray_k[STRAYS * (BATCH + 1)];
   const TGGrid         grid = TGGridOnCells(&tower->cells, PER_CELL, scheme->equation->kernel);
   TG_ALIGNED PetscReal f[TG_TILE_SIZE], f_u[TG_TILE_SIZE], k[TG_TILE_SIZE], k_u[TG_TILE_SIZE];
 
@@ -129,11 +168,17 @@ static void AddRoughData(TGScheme *scheme, const TGTower *tower, const Midpoints
     const PetscInt   cells = PetscMin(BATCH, tower->cells.count - first);
     const PetscReal *u     = estimate->answer + first * PER_CELL;
 
+    SampleStrays(scheme, &tower->cells, first, cells, midpoints, estimate->answer, stray_f, stray_k);
     TGSchemePlace(scheme, &grid, (TGIndex)first * PER_CELL, cells * PER_CELL + 1);
     TGSchemeReaction(scheme, u, f, f_u);
     TGSchemeDiffusion(scheme, u, k, k_u);
     for (PetscInt cell = first, node = 0; cell < first + cells; cell++, node += PER_CELL) {
-      const CellData data = {u + node, f + node, f_u + node, k + node};
+      const CellData data = {u + node,
+                             f + node,
+                             f_u + node,
+                             k + node,
+                             stray_f + STRAYS * (cell - first),
+                             stray_k + STRAYS * (cell - first)};
 
       estimate->by_cell[cell].rough = RoughDataError(scheme->equation, &tower->cells, cell, midpoints, data);
     }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "scheme/poles.h"
 #include "solver/coarse.h"
 #include "solver/linear.h"
 
@@ -162,7 +163,7 @@ static PetscErrorCode StepUntil(const TGRun *run, const TGGrid *grid, PetscReal 
     before = size;
   }
   /* Steps that stall while this small are made of round-off, which Newton's method would not get past either. */
-  if (*unsolved > 1e-9 * SizeOf(run->scheme, work->rows.rows, y) && !work->by_ksp) *unsolved = INFINITY;
+  if (*unsolved > fmax(1e-9 * SizeOf(run->scheme, work->rows.rows, y), 1e-13) && !work->by_ksp) *unsolved = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -210,20 +211,25 @@ static void Predict(const TGTower *tower, int floor, PetscReal scratch[])
   Prolong(cells, TGPerCell(floor - 1), floor > 1 ? scratch : below, y);
 }
 
-/* With f_u >= 0 the maximum principle bounds it. Otherwise it takes a solve, whose right side is slanted so that an
-   antisymmetric mode feels it too. */
+/* With f_u >= 0 and u given at both ends, the maximum principle bounds it. Otherwise it takes a solve for the sizes of
+   f's terms, which are f_u u and f itself. They are slanted, so that an antisymmetric mode feels them too. */
 static PetscErrorCode MeasureSensitivity(const TGScheme *scheme, const PetscReal y[], PetscReal size, Work *work,
                                          PetscReal *sensitivity)
 {
-  const TGChain *rows     = &work->rows;
-  bool           negative = false;
+  const TGChain *rows   = &work->rows;
+  bool           needed = scheme->equation->ends[TG_END_LEFT].evaluate || scheme->equation->ends[TG_END_RIGHT].evaluate;
+  PetscReal      before = 0;
 
   PetscFunctionBegin;
   *sensitivity = size;
-  for (PetscInt i = 0; i < rows->rows; i++) negative |= rows->center[i] < 0;
-  if (!negative) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0; i < rows->rows; i++)
-    rows->rhs[i] = fabs(rows->center[i] * y[i]) * (0.5 + (PetscReal)i / (PetscReal)rows->rows);
+  for (PetscInt i = 0; i < rows->rows; i++) needed |= rows->center[i] < 0;
+  if (!needed) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0; i < rows->rows; i++) {
+    const PetscReal flux = i + 1 < rows->rows ? rows->above[i] * (y[i + 1] - y[i]) : 0;
+
+    rows->rhs[i] = (fabs(rows->center[i] * y[i]) + fabs(flux - before)) * (0.5 + (PetscReal)i / (PetscReal)rows->rows);
+    before       = flux;
+  }
   PetscCall(SolveExactly(scheme, work, sensitivity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -244,7 +250,11 @@ static PetscErrorCode SolveFloor(const TGRun *run, TGStart start, PetscBool near
   PetscFunctionBegin;
   TGLevelStart(level, grid.n);
   if (near && isfinite(size)) PetscCall(StepUntil(run, &grid, target, work, y, level, &unsolved));
-  if (!isfinite(unsolved) && !TGFailed(run)) {
+  /* Linear steps are not damped. If they cross a pole on a high floor alone, the floors disagree. */
+  TGNaNSite pole = {0};
+  if (isfinite(unsolved) && floor % 2 == 0 && floor < TG_FLOORS - 1)
+    TGSchemeFindPoleInSolution(run->scheme, &grid, (TGRange){0, grid.n}, y, &pole);
+  if ((pole.found || !isfinite(unsolved)) && !TGFailed(run)) {
     TGPolyline below = {0};
 
     if (floor > 0) PetscCall(TGTowerSketch(run->scheme, tower, floor - 1, &below));
