@@ -4,6 +4,7 @@
 
 #include "scheme/poles.h"
 #include "solver/newton.h"
+#include "tridiagonal/matrix.h"
 
 enum { MAX_CONTINUATION_STEPS = 200, CONTINUATION_ITERATIONS = 30 };
 
@@ -85,21 +86,47 @@ static PetscErrorCode ContinueInEps(TGNewton *newton, TGStart start, TGLevelReco
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where tg chose the start: the line between the end values, then beside it, since f is often singular just at 0. */
-static PetscErrorCode TryOtherStarts(TGNewton *newton, TGLevelRecord *level, PetscBool lifted)
+/* A start that tg did not mean to use may lead to another branch, so the user is told. */
+static PetscErrorCode TryOtherStart(TGNewton *newton, TGStart start, const char name[], TGLevelRecord *level)
 {
-  const PetscReal lifts[] = {0, 1, -1};
+  PetscFunctionBegin;
+  if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(AttemptFrom(newton, start, level));
+  if (!TGFailed(newton->run))
+    TGWarn(newton->run->record,
+           "Newton's method failed from its usual start, so tg started from %s; if the problem has several solutions, "
+           "choose one with -guess",
+           name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A solution is stable just if its Jacobian's inverse is positive. A linear problem, which has no other solution,
+   takes two iterations at most. */
+static PetscErrorCode WarnIfUnstable(TGNewton *newton)
+{
+  TGBands  *bands;
+  PetscInt  iterations;
+  PetscReal least = 0;
+  PetscBool singular;
 
   PetscFunctionBegin;
-  for (int i = lifted ? 1 : 0; i < (lifted ? 3 : 1) && TGFailed(newton->run); i++) {
-    PetscCall(AttemptFrom(newton, (TGStart){NULL, lifts[i], lifted, PETSC_TRUE}, level));
-    if (lifted && !TGFailed(newton->run))
-      TGWarn(newton->run->record,
-             "Newton's method failed from its usual start, so tg started from that plus %g; if the problem has several "
-             "solutions, choose one with -guess",
-             lifts[i]);
-  }
+  PetscCall(SNESGetIterationNumber(newton->snes, &iterations));
+  PetscCall(TGMatGetBands(newton->matrix, &bands));
+  for (PetscInt i = 0; i < bands->chain.rows; i++) least = PetscMin(least, bands->chain.center[i]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPIU_REAL, MPI_MIN, newton->run->comm));
+  if (least == 0 || iterations <= 2) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecSet(newton->correction, 1));
+  PetscCall(TGMatSolve(newton->matrix, newton->correction, newton->correction, &singular));
+  if (!singular) PetscCall(VecMin(newton->correction, NULL, &least));
+  if (least < 0)
+    TGWarn(newton->run->record,
+           "the solution found is an unstable steady state, so there may be others; choose one with -guess");
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool IsOwnStart(const TGRun *run, TGStart start)
+{
+  return !start.polyline && !run->scheme->equation->guess.evaluate;
 }
 
 static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *level)
@@ -107,18 +134,25 @@ static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *le
   TGRecord           *record    = newton->run->record;
   const TGReason      reason    = record->summary.reason;
   const TGLevelRecord first     = *level;
-  const bool          own_start = !start.polyline && !newton->run->scheme->equation->guess.evaluate;
+  const bool          own_start = IsOwnStart(newton->run, start);
   char                message[TG_MESSAGE_SIZE];
   PetscReal           reached = INFINITY;
 
   PetscFunctionBegin;
   PetscCall(PetscStrncpy(message, record->message, sizeof message));
-  if (own_start) PetscCall(TryOtherStarts(newton, level, PETSC_FALSE));
+  if (own_start) {
+    PetscCall(AttemptFrom(newton, (TGStart){.reduced = PETSC_FALSE}, level));
+    PetscCall(TryOtherStart(newton, (TGStart){.flat = PETSC_TRUE, .reduced = PETSC_TRUE}, "u = 0", level));
+  }
   if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
   if (record->summary.reason != TG_DIVERGED_NAN) PetscCall(ContinueInEps(newton, start, level, &reached));
   if (reached == newton->run->scheme->eps) PetscFunctionReturn(PETSC_SUCCESS);
   TGFail(record, reason, "%s", message);
-  if (own_start && !isfinite(reached)) PetscCall(TryOtherStarts(newton, level, PETSC_TRUE));
+  /* f is often undefined just at 0. */
+  if (own_start && !isfinite(reached)) {
+    PetscCall(TryOtherStart(newton, (TGStart){.lift = 1, .reduced = PETSC_TRUE}, "that plus 1", level));
+    PetscCall(TryOtherStart(newton, (TGStart){.lift = -1, .reduced = PETSC_TRUE}, "that minus 1", level));
+  }
   if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
 
   TGLevelSetReason(level, first.reason);
@@ -151,6 +185,7 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
            newton->is_default ? "" : "the default -snes_ and -newton_ options, or ");
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
 
+  if (IsOwnStart(run, start) && newton->is_default) PetscCall(WarnIfUnstable(newton));
   PetscCall(VecGetArrayRead(newton->y, &y));
   PetscCall(PetscArraycpy(TGFieldCorrections(field, newton->owned.first), y, newton->owned.end - newton->owned.first));
   PetscCall(VecRestoreArrayRead(newton->y, &y));

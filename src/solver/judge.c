@@ -6,11 +6,10 @@
 #include "solver/system.h"
 #include "tridiagonal/matrix.h"
 
-/* Relative to the solution: a correction this large calls for a look at what further steps would add, and that much
-   more calls for a warning. */
+/* Relative to the solution. A step is looked into if it is large enough to leave a large remainder. */
 static const PetscReal large_correction = 0.1, large_remainder = 0.005;
 
-/* That look is taken on a mesh no finer than this, with so many steps at most. */
+/* The look is taken on a mesh no finer than this, with so many steps at most. */
 enum { PROBE_INTERVALS = 1 << 17, PROBE_STEPS = 16 };
 
 /* Collective. Infinite if any value is not finite. */
@@ -114,7 +113,7 @@ static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const P
   PetscCall(MayResonate(coarse, values, &may_resonate));
   /* A correction that small cannot be hiding a fold. */
   if (correction < 1e-6 * scale) may_resonate = PETSC_FALSE;
-  if (!may_resonate && !large && unseen <= large_correction * scale) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!may_resonate && fmax(correction, unseen) <= large_remainder * scale) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TakeProbe(run, coarse, values, &fine->grid, scale, &probe));
   if (may_resonate && (correction > 10 * scale || !probe.converges))
     TGFail(run->record, TG_DIVERGED_LINEAR,

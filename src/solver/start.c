@@ -122,7 +122,7 @@ void TGStartOnBlock(TGStart start, TGScheme *scheme, PetscReal u[])
     const PetscReal first = EndValue(equation, TG_END_LEFT), last = EndValue(equation, TG_END_RIGHT);
 
     for (PetscInt p = 0; p < count; p++)
-      u[p] = start.lift + first + (last - first) * (left[p] / (equation->b - equation->a));
+      u[p] = start.lift + (start.flat ? 0 : first + (last - first) * (left[p] / (equation->b - equation->a)));
     if (!start.reduced) return;
     FindRoots(scheme, count, u, searches);
     for (PetscInt p = 0; p < count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];

@@ -19,14 +19,15 @@ PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGPolyline *line);
 /* The polyline if there is one, else the equation's guess if it has one, else the line between the end values. */
 typedef struct {
   const TGPolyline *polyline;
-  PetscReal         lift;    /* added to that line */
+  PetscBool         flat;    /* that line is replaced by zero */
+  PetscReal         lift;    /* added to it */
   PetscBool         reduced; /* each node of that line moves to a stable root of f, where one is found */
   PetscBool         only;    /* a failure from this start is final */
 } TGStart;
 
 static inline TGStart TGUsualStart(const TGPolyline *polyline)
 {
-  return (TGStart){polyline && polyline->values ? polyline : NULL, 0, PETSC_TRUE, PETSC_FALSE};
+  return (TGStart){.polyline = polyline && polyline->values ? polyline : NULL, .reduced = PETSC_TRUE};
 }
 
 /* Gives the start at the rows of the scheme's block, without regard to the end conditions. `u` is padded. */

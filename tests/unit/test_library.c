@@ -124,6 +124,26 @@ static PetscErrorCode TestOwnMesh(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Of a tolerance and an algorithm, the later choice holds. */
+static PetscErrorCode TestSwitching(void)
+{
+  TGSolver solver;
+  Run      run = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(TGSolverCreate(PETSC_COMM_WORLD, &solver));
+  PetscCall(TGSolverSetAlgorithm(solver, TG_ALGORITHM_2));
+  PetscCall(TGSolverSetTolerance(solver, 1e-6));
+  PetscCall(RunWith(&run, solver));
+  Check(run.summary->tol == 1e-6, "the algorithm is %s", run.summary->algorithm);
+  PetscCall(TGSolverSetAlgorithm(solver, TG_ALGORITHM_DIRECT));
+  PetscCall(RunWith(&run, solver));
+  Check(run.summary->level_count == 1, "the algorithm is %s", run.summary->algorithm);
+  PetscCall(TGSolverDestroy(&solver));
+  PetscCall(TGSolutionDestroy(&run.solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
@@ -131,6 +151,7 @@ int main(int argc, char **argv)
   PetscCall(TestCallbacks("-N 2000 -fine_n 40000 -storage full"));
   PetscCall(TestCallbacks("-N 200 -storage stream"));
   PetscCall(TestOwnMesh());
+  PetscCall(TestSwitching());
   PetscCall(PetscFinalize());
   return 0;
 }

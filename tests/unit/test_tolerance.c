@@ -107,6 +107,42 @@ static PetscErrorCode TestNarrowSource(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Problems on which the levels can agree on a wrong value, or Newton's method can stop too soon or never. */
+static PetscErrorCode TestTraps(Run *run)
+{
+  const struct {
+    const char *options;
+    double      x, u, tolerance;
+  } cases[] = {
+      /* Every level's nodes fall on the crests. */
+      {"-f cos(2*pi*512*x) -tol 1e-5", 0.5, 0, 1e-5},
+      {"-f 0 -k 2+cos(2*pi*512*x) -left du=1 -right 0 -tol 1e-6", 0, -sqrt(3), 2e-6},
+      /* A pole that moves with x, so that the formula's reader cannot fence it off. The core is dead. */
+      {"-f u/(1e-4*(1+x)+u) -eps 0.1 -left 1 -right 1", 0.5, 0, 1e-8},
+      {"-f u/(1e-6*(1+x)+u) -eps 1e-3 -geometry sphere -right 1", 0, 0, 1e-8},
+      /* The first steps are tiny. */
+      {"-f 1-1/u -guess 1e-11 -left du=0 -right 1 -eps 1e-2 -N 64", 0.5, 1, 1e-8},
+      /* f loses half its digits. */
+      {"-f exp(u)-1 -left 1e-8 -eps 1e-2", 0.01, 1e-8 * exp(-1), 1e-13},
+      {"-f exp(u)-1 -left 1e-8 -eps 1e-2 -N 64", 0.01, 1e-8 * exp(-1), 1e-13},
+      {"-f 0 -geometry cylinder -interval 1e-9,1 -left 1", 1e-6, 2.0 / 3, 1e-8},
+      {"-f 0 -k x^0.95 -right 1 -tol 1e-2", 1e-20, 0.1, 1e-2},
+  };
+  PetscReal u;
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
+    Solve(run, "%s", cases[i].options);
+    PetscCall(TGSolutionEvaluate(run->solution, 1, &cases[i].x, &u, NULL));
+    CheckRun(run, fabs(u - cases[i].u) <= cases[i].tolerance, u);
+  }
+  Solve(run, "-f 1e3*u*(u-1) -right 2");
+  CheckRun(run, HasWarning(run, "unstable"), run->summary->warning_count);
+  Solve(run, "-f 4*u*exp(8*(1-u)/(1+0.4*(1-u))) -geometry sphere -right 1");
+  CheckRun(run, HasWarning(run, "from u = 0"), run->summary->warning_count);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Undamped, Newton's method leaps away from the root of atan. */
 static PetscErrorCode TestContinuation(Run *run)
 {
@@ -159,6 +195,7 @@ int main(int argc, char **argv)
   PetscCall(TestOtherChoices(&run));
   PetscCall(TestTroesch(&run));
   PetscCall(TestNarrowSource(&run));
+  PetscCall(TestTraps(&run));
   PetscCall(TestContinuation(&run));
   PetscCall(TestBranch(&run, "-tol 1e-11", 1e-10));
   PetscCall(TestBranch(&run, "-N 512", 1e-7));

@@ -82,20 +82,25 @@ static PetscReal InterpolationDefect(const Midpoints *midpoints, const PetscReal
 static PetscReal DiscretisationError(const TGTower *tower, const PetscReal answer[], PetscInt cell)
 {
   const PetscInt count = TGPerCell(1);
-  PetscReal      newer = 0, older = 0, plain_newer = 0, plain_older = 0;
+  PetscReal      newer = 0, older = 0, plain_newer = 0, plain_older = 0, plain_oldest = 0;
 
   for (PetscInt node = cell * count; node <= (cell + 1) * count; node++) {
     const PetscReal lower = Extrapolate(tower, 1, node), middle = tower->values[3][4 * node];
 
-    newer       = PetscMax(newer, fabs(answer[2 * node] - lower));
-    plain_newer = PetscMax(plain_newer, fabs(tower->values[4][8 * node] - middle));
-    plain_older = PetscMax(plain_older, fabs(middle - tower->values[2][2 * node]));
+    newer        = PetscMax(newer, fabs(answer[2 * node] - lower));
+    plain_newer  = PetscMax(plain_newer, fabs(tower->values[4][8 * node] - middle));
+    plain_older  = PetscMax(plain_older, fabs(middle - tower->values[2][2 * node]));
+    plain_oldest = PetscMax(plain_oldest, fabs(tower->values[2][2 * node] - tower->values[1][node]));
     if (node % 2 == 0) older = PetscMax(older, fabs(lower - Extrapolate(tower, 0, node / 2)));
   }
   /* A difference that falls faster than the order allows does so by chance. */
   if (older >= least_extrapolated_fall * newer && plain_older >= least_plain_fall * plain_newer)
     return 2 * PetscMax(newer, older / 64);
-  return unproven_penalty * PetscMax(newer, older / least_extrapolated_fall);
+  /* At a strong singularity the differences fall steadily but barely, and their series has far to go. */
+  const PetscReal fall     = plain_older / plain_newer - 1;
+  const bool      creeping = fall > 0 && fall < 0.5 && fabs(plain_oldest / plain_older - 1 - fall) < fall / 2;
+  return fmax(unproven_penalty * PetscMax(newer, older / least_extrapolated_fall),
+              creeping ? 3 * plain_newer / fall : 0);
 }
 
 /* The defect of data that a polynomial does not follow even roughly; else 0. */

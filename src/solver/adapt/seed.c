@@ -108,6 +108,9 @@ static void FindFoci(TGScheme *scheme, TGStart start, TGLayers layers, TGSeedRul
     TakeProbe(scheme, start, &seed->list.cells, focus->at, &probe);
     /* A cell has many nodes, and here they need only see the feature; refinement does the rest. */
     focus->finest = 8 * FinestScale(equation, focus->at, &probe, fmax(1e-3 * rule.tol, 1e-14));
+    /* Round a thin wire or a small ball, u varies on the scale of its radius. */
+    if (i == TG_END_LEFT && equation->geometry != TG_GEOMETRY_SLAB && equation->a > 0)
+      focus->finest = fmin(focus->finest, equation->a);
     if (i >= 2 || layers == (i == TG_END_LEFT ? TG_LAYERS_RIGHT : TG_LAYERS_LEFT)) continue;
     /* A nonlinear layer can be far steeper at the end than in its tail. */
     const PetscReal at_end = equation->eps * sqrt(probe.k[0] / probe.f_u[0]);

@@ -105,8 +105,11 @@ static void AskByEstimate(Search *search)
   const PetscReal   aim      = Aim(search);
   bool              rough    = false;
 
-  /* Rough data spread their error far, and cutting the cells that merely suffer from it would be wasted. */
-  for (PetscInt cell = 0; cell < search->tower.cells.count; cell++) rough |= estimate->by_cell[cell].rough > aim;
+  /* Rough data, or a cell that is far from resolved, spread their error widely. Cutting the cells that merely suffer
+     from it would be wasted. */
+  const PetscReal unresolved = fmax(1000 * aim, estimate->by_cell[estimate->worst].total / 20);
+  for (PetscInt cell = 0; cell < search->tower.cells.count; cell++)
+    rough |= estimate->by_cell[cell].rough > aim || estimate->by_cell[cell].local > unresolved;
   for (PetscInt cell = 0; cell < search->tower.cells.count; cell++) {
     const PetscReal excess = (rough ? estimate->by_cell[cell].local : estimate->by_cell[cell].total) / aim;
 
