@@ -120,7 +120,7 @@ void TGSchemeEndDiffusion(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal *k
   TGEndPlace      place;
   const TGPoints  points                = TGEquationEnd(scheme->equation, end, &place);
   const PetscReal values[TG_VECTOR_PAD] = {u};
-  PetscReal       value[TG_VECTOR_PAD], derivative[TG_VECTOR_PAD];
+  PetscReal       value[TG_VECTOR_PAD] = {0}, derivative[TG_VECTOR_PAD] = {0};
 
   EvaluateDiffusion(scheme, &points, values, value, derivative);
   *k   = value[0];

@@ -29,7 +29,7 @@ static inline bool TurnsBack(const Samples *a, const Samples *b, PetscInt p)
 /* Closes in on where f turns back. */
 static void Bisect(TGScheme *scheme, Samples *from, Samples *to)
 {
-  Samples middle;
+  Samples middle = *from;
 
   for (PetscInt p = 0; p < TGPadded(scheme->block.count); p++) middle.u[p] = (from->u[p] + to->u[p]) / 2;
   TGSchemeReaction(scheme, middle.u, middle.f, middle.f_u);

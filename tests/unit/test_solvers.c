@@ -94,6 +94,7 @@ static PetscErrorCode TestFailures(Run *run)
       {"-N 64 -f u -left du=-u/tanh(1) -right 1", "no solution", TG_DIVERGED_LINEAR},
       {"-N 64 -f 1e-3*u/(u+0.4+x) -left -3 -right 1", "pole", TG_DIVERGED_NAN},
       {"-f 1e-9*u+cos(pi*x) -left du=0 -right du=0", "Round-off", TG_DIVERGED_TOLERANCE},
+      {"-f 1e-8*u -left du=0 -right du=0 -manufacture 1 -exact exp(x)*(1+x*x)", "Round-off", TG_DIVERGED_TOLERANCE},
       {"-f -3.5139*exp(u)", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f 1 -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},
       {"-N 64 -f exp(u) -left du=0 -right du=0", "no solution", TG_DIVERGED_NEWTON},

@@ -202,6 +202,9 @@ PetscErrorCode TGEstimateCreate(TGScheme *scheme, const TGTower *tower, TGEstima
   PetscCall(PetscMalloc1(cells, &estimate->by_cell));
   for (PetscInt node = 0; node <= cells * PER_CELL; node++)
     estimate->answer[node] = Extrapolate(tower, TG_ANSWER_FLOOR, node);
+  TGMaximum largest = {1, PETSC_FALSE};
+  scheme->kernels->maximum(cells * PER_CELL + 1, estimate->answer, &largest);
+  estimate->scale = largest.size;
   FindMidpointWeights(&midpoints);
   AddRoughData(scheme, tower, &midpoints, estimate);
   estimate->worst = 0;

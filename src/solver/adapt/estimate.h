@@ -23,6 +23,7 @@ typedef struct {
   PetscInt     worst;     /* cell */
   PetscReal    round_off; /* with what the linear steps left */
   PetscReal    total;
+  PetscReal    scale; /* max(1, max |u|), of the answer: the floors themselves may be far larger */
   /* The sensitivity grows from floor to floor, so the mesh, and not the equation, is what holds the solution. */
   PetscBool singular;
 } TGEstimate;

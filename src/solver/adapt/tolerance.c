@@ -29,7 +29,7 @@ typedef struct {
   TGLevelRecord spent; /* on the first floors of all rounds */
 } Search;
 
-static PetscReal Scale(const TGTower *tower) { return fmax(1, tower->size); }
+static bool Meets(const TGEstimate *estimate, PetscReal tol) { return estimate->total <= tol * estimate->scale; }
 
 static PetscErrorCode SearchReset(Search *search)
 {
@@ -73,7 +73,7 @@ static PetscErrorCode FoundFirst(Search *search, TGStart start, PetscInt finenes
 static PetscBool AskByMonitor(Search *search)
 {
   const TGPiecewise ground = TGTowerFloor(&search->tower, 0);
-  const PetscReal   unit   = most_mass * sqrt(Scale(&search->tower));
+  const PetscReal   unit   = most_mass * sqrt(fmax(1, search->tower.size));
   PetscBool         any    = PETSC_FALSE;
 
   for (PetscInt cell = 0; cell < ground.cells.count; cell++) {
@@ -90,8 +90,7 @@ static PetscBool AskByMonitor(Search *search)
 static PetscReal Aim(const Search *search)
 {
   const TGEstimate *estimate = &search->estimate;
-  const PetscReal   room     = search->tol * Scale(&search->tower) - estimate->round_off,
-                  least      = least_aim * search->tower.size;
+  const PetscReal   room = search->tol * estimate->scale - estimate->round_off, least = least_aim * search->tower.size;
   /* An error that cutting has not lessened comes from other cells, whose own estimates are within the tolerance. */
   const bool stalled = search->best_estimate.answer && estimate->total > search->best_estimate.total / 2;
 
@@ -126,7 +125,7 @@ static PetscErrorCode KeepIfBest(Search *search)
   PetscFunctionBegin;
   if (search->estimate.answer &&
       (!search->best_estimate.answer || search->estimate.total <= search->best_estimate.total ||
-       search->estimate.total <= search->tol * Scale(&search->tower))) {
+       Meets(&search->estimate, search->tol))) {
     const TGTower    tower    = search->best;
     const TGEstimate estimate = search->best_estimate;
 
@@ -154,7 +153,7 @@ static PetscErrorCode Round(Search *search, TGCells *next)
     PetscCall(TGTowerRaise(run, search->tol, tower));
     if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(TGEstimateCreate(run->scheme, tower, &search->estimate));
-    if (search->estimate.total <= search->tol * Scale(tower)) PetscFunctionReturn(KeepIfBest(search));
+    if (Meets(&search->estimate, search->tol)) PetscFunctionReturn(KeepIfBest(search));
     AskByEstimate(search);
     floor = TG_ANSWER_FLOOR;
   }
@@ -171,7 +170,7 @@ static void ExplainMiss(const Search *search)
 {
   const TGEstimate *estimate = &search->best_estimate;
   const TGCells    *cells    = &search->best.cells;
-  const PetscReal   scale = Scale(&search->best), reached = estimate->total / scale;
+  const PetscReal   scale = estimate->scale, reached = estimate->total / scale;
   TGRecord         *record = search->run->record;
   char              advice[TG_MESSAGE_SIZE];
 
@@ -239,8 +238,7 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
            "the tolerance %g was not met: refinement never resolved the solution, which may be unbounded; try a fixed "
            "mesh, with -N",
            search->tol);
-  if (search->best_estimate.answer && search->best_estimate.total > search->tol * Scale(&search->best))
-    ExplainMiss(search);
+  if (search->best_estimate.answer && !Meets(&search->best_estimate, search->tol)) ExplainMiss(search);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -290,7 +288,7 @@ static PetscErrorCode Record(const Search *search, const TGPiecewise *answer)
   ground->linear_iterations = search->spent.summary.linear_iterations;
   ground->seconds           = search->spent.summary.seconds;
   summary->N                = summary->level_count ? ground->n : 0;
-  if (answer->values) summary->error_estimate = search->best_estimate.total / Scale(&search->best);
+  if (answer->values) summary->error_estimate = search->best_estimate.total / search->best_estimate.scale;
   if (has_exact) PetscCall(MeasureValues(run, answer, &summary->error, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
