@@ -47,7 +47,7 @@ enum { DISTANCE = 2 * TG_TILE_SIZE, LINE = 8 };
 
 TG_INLINE void PrefetchOddLines(const double *square)
 {
-  for (size_t k = 0; k < (size_t)WIDTH * WIDTH; k += (size_t)2 * LINE) __builtin_prefetch(square + k + LINE, 0, 2);
+  for (size_t k = 0; k < (size_t)WIDTH * WIDTH; k += (size_t)2 * LINE) __builtin_prefetch(square + k + LINE, 0, 0);
 }
 
 /* Lane l takes the `length` values from l * length on. The lanes not in use get `filler`. */
@@ -140,7 +140,7 @@ TG_INLINE void Eliminate(const TGTile *tile, TGCenterForm form, size_t j, size_t
 
 TG_INLINE void PrefetchEvenLines(const TGTile *tile, size_t j)
 {
-  for (size_t k = 0; k < TG_AHEAD; k++) __builtin_prefetch(tile->ahead[k] + j * TG_LANES, 0, 2);
+  for (size_t k = 0; k < TG_AHEAD; k++) __builtin_prefetch(tile->ahead[k] + j * TG_LANES, 0, 0);
 }
 
 TG_INLINE void CondenseLanes(const TGTile *tile, TGCenterForm form, size_t first_lane, Links *links,

@@ -120,6 +120,9 @@ static PetscErrorCode TestTraps(Run *run)
       /* A pole that moves with x, so that the formula's reader cannot fence it off. The core is dead. */
       {"-f u/(1e-4*(1+x)+u) -eps 0.1 -left 1 -right 1", 0.5, 0, 1e-8},
       {"-f u/(1e-6*(1+x)+u) -eps 1e-3 -geometry sphere -right 1", 0, 0, 1e-8},
+      /* A faint, narrow peak on a steep background. */
+      {"-f u -eps 5e-6 -exact cos(12*x)-9e-8*exp(-((x-0.70743)/1e-4)^2) -manufacture 1 -tol 6e-8", 0.70743,
+       cos(12 * 0.70743) - 9e-8, 6e-8},
       /* The first steps are tiny. */
       {"-f 1-1/u -guess 1e-11 -left du=0 -right 1 -eps 1e-2 -N 64", 0.5, 1, 1e-8},
       /* f loses half its digits. */

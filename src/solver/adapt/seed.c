@@ -83,7 +83,10 @@ static PetscReal FinestScale(const TGEquation *equation, TGPoint at, const Probe
     const PetscReal f_u = fabs(probe->f_u[1 + probe->sides * octave]), k = fabs(probe->k[1 + probe->sides * octave]);
     const PetscReal stiffness = TGStiffness(equation, at, distance, f_u, k);
 
-    if (f_rough > f_before / 3 && f_rough * distance > threshold * stiffness) finest = distance;
+    /* At a landmark, a faint peak can hide under the smooth part, and no node need fall on it. */
+    const PetscReal effect = f_rough * distance / stiffness;
+    if ((f_rough > f_before / 3 && effect > threshold) || (probe->sides == 2 && effect > 50 * threshold))
+      finest = distance;
     if (k_rough > k_before / 3 && k_rough * distance > threshold * k * fmin(length, eps * sqrt(k / f_u)))
       finest = distance;
     f_before = f_rough;
