@@ -24,7 +24,7 @@ PetscErrorCode TGInterpolantCreate(TGScheme *scheme, const TGGrid *coarse, const
   interpolant->count = (PetscInt)coarse->n;
   PetscCall(PetscMalloc1(interpolant->count, &interpolant->segments));
   for (PetscInt first = 0; first < interpolant->count; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, coarse, first, PetscMin(TG_TILE_SIZE, interpolant->count - first));
+    TGSchemePlaceNext(scheme, coarse, first, interpolant->count);
     PetscCall(TGSchemeSearch(scheme, coarse, fine, starts));
     for (PetscInt p = 0, i = first; p < block->count; p++, i++) {
       const PetscReal slope = (values[i + 1] - values[i]) / block->h[p + 1], start = (PetscReal)starts[p];

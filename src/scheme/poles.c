@@ -70,7 +70,7 @@ void TGSchemeFindPoleInSolution(TGScheme *scheme, const TGGrid *grid, TGRange ra
                                 TGNaNSite *site)
 {
   for (TGIndex first = range.first; first < range.end; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, range.end - first));
+    TGSchemePlaceNext(scheme, grid, first, range.end);
     TGSchemeFindPole(scheme, values + (first - range.first), values + (first - range.first) + 1, site);
   }
 }

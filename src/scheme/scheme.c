@@ -220,8 +220,7 @@ void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, 
                            const PetscReal values[], TGChain rows, TGNaNSite *site)
 {
   for (TGIndex row = range.first; row < range.end; row += TG_TILE_SIZE) {
-    if (!again || range.end - range.first > TG_TILE_SIZE)
-      TGSchemePlace(scheme, grid, row, (PetscInt)PetscMin(TG_TILE_SIZE, range.end - row));
+    if (!again || range.end - range.first > TG_TILE_SIZE) TGSchemePlaceNext(scheme, grid, row, range.end);
     TGSchemeSetValues(scheme, first, values);
     TGSchemeAssemble(scheme);
     TGSchemeCopyRows(scheme, rows, (PetscInt)(row - range.first), site);

@@ -35,6 +35,12 @@ PetscErrorCode TGSchemeCheck(MPI_Comm comm, TGScheme *scheme);
 void TGSchemePlace(TGScheme *scheme, const TGGrid *grid, TGIndex first, PetscInt count);
 void TGSchemePlaceTile(TGScheme *scheme, const TGGrid *grid, TGIndex first, TGTileShape shape);
 
+/* Puts the block on as many rows in order as it can hold, of those from `first` up to `end`. */
+static inline void TGSchemePlaceNext(TGScheme *scheme, const TGGrid *grid, TGIndex first, TGIndex end)
+{
+  TGSchemePlace(scheme, grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, end - first));
+}
+
 /* Puts the block on up to TG_TILE_SIZE nodes, or points, that are not neighbours. It has no halo and no faces. */
 void TGSchemePlaceNodes(TGScheme *scheme, const TGGrid *grid, PetscInt count, const TGIndex nodes[]);
 void TGSchemePlacePoints(TGScheme *scheme, PetscInt count, const TGPoint points[]);

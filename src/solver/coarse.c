@@ -48,7 +48,7 @@ static PetscErrorCode LowerEps(TGNewton *newton, TGLevelRecord *level, PetscReal
   *reached = scheme->eps;
   PetscCall(VecDuplicate(newton->y, &last));
   PetscCall(VecCopy(newton->y, last));
-  for (int attempt = 0; attempt<MAX_CONTINUATION_STEPS && * reached> target && step > shortest_step; attempt++) {
+  for (int attempt = 0; attempt < MAX_CONTINUATION_STEPS && target < *reached && shortest_step < step; attempt++) {
     scheme->eps = fmax(target, *reached * exp(-step));
     PetscCall(TGNewtonAttempt(newton, level));
     if (TGFailed(newton->run)) {
@@ -135,8 +135,9 @@ static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *le
   const TGReason      reason    = record->summary.reason;
   const TGLevelRecord first     = *level;
   const bool          own_start = IsOwnStart(newton->run, start);
-  char                message[TG_MESSAGE_SIZE];
-  PetscReal           reached = INFINITY;
+  const char advice[] = "The problem may have no solution; if it has one, try a -guess near it, or a larger -N";
+  char       message[TG_MESSAGE_SIZE];
+  PetscReal  reached = INFINITY;
 
   PetscFunctionBegin;
   PetscCall(PetscStrncpy(message, record->message, sizeof message));
@@ -158,15 +159,8 @@ static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *le
   TGLevelSetReason(level, first.reason);
   if (reason == TG_DIVERGED_NAN) TGFail(record, reason, "%s", message);
   else if (isfinite(reached))
-    TGFail(record, reason,
-           "%s, and continuation got no lower than eps = %.4g. The problem may have no solution; if it has one, try a "
-           "-guess near it, or a larger -N",
-           message, reached);
-  else
-    TGFail(record, reason,
-           "%s, and continuation in eps failed too. The problem may have no solution; if it has one, try a -guess near "
-           "it, or a larger -N",
-           message);
+    TGFail(record, reason, "%s, and continuation got no lower than eps = %.4g. %s", message, reached, advice);
+  else TGFail(record, reason, "%s, and continuation in eps failed too. %s", message, advice);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

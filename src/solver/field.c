@@ -64,7 +64,7 @@ void TGFieldLoadBlock(const TGField *field, TGIndex first, PetscReal u[TG_BLOCK_
 {
   TGScheme *scheme = field->scheme;
 
-  TGSchemePlace(scheme, &field->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, field->owned.end - first));
+  TGSchemePlaceNext(scheme, &field->grid, first, field->owned.end);
   TGInterpolate(&field->base, scheme);
   scheme->kernels->add(scheme->block.count, scheme->block.y + 1, 1, TGFieldCorrections(field, first), u);
 }

@@ -91,7 +91,7 @@ static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[
   PetscFunctionBegin;
   *may = PETSC_FALSE;
   for (TGIndex first = coarse->owned.first; first < coarse->owned.end; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, &coarse->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, coarse->owned.end - first));
+    TGSchemePlaceNext(scheme, &coarse->grid, first, coarse->owned.end);
     TGSchemeSetValues(scheme, 0, values);
     TGSchemeAssemble(scheme);
     for (PetscInt p = 0; p < scheme->block.count; p++) *may = scheme->block.center[p] < 0 ? PETSC_TRUE : *may;
@@ -104,15 +104,14 @@ static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[
 static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                                 PetscReal correction, PetscReal scale)
 {
-  const PetscReal unseen = fine->stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
-  const bool      large  = correction > large_correction * scale;
-  PetscBool       may_resonate;
+  const PetscReal unseen       = fine->stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
+  const bool      large        = correction > large_correction * scale;
+  PetscBool       may_resonate = PETSC_FALSE;
   Probe           probe;
 
   PetscFunctionBegin;
-  PetscCall(MayResonate(coarse, values, &may_resonate));
-  /* A correction that small cannot be hiding a fold. */
-  if (correction < 1e-6 * scale) may_resonate = PETSC_FALSE;
+  /* A smaller correction cannot be hiding a fold. */
+  if (correction >= 1e-6 * scale) PetscCall(MayResonate(coarse, values, &may_resonate));
   if (!may_resonate && fmax(correction, unseen) <= large_remainder * scale) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TakeProbe(run, coarse, values, &fine->grid, scale, &probe));
   if (may_resonate && (correction > 10 * scale || !probe.converges))

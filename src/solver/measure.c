@@ -49,7 +49,7 @@ static PetscErrorCode FindBrackets(const TGGrid *coarse, const TGField *field, B
   brackets->count = 2 * ((PetscInt)coarse->n + 1);
   PetscCall(PetscCalloc2(brackets->count, &brackets->nodes, brackets->count, &brackets->corrections));
   for (TGIndex first = 0; first <= coarse->n; first += TG_TILE_SIZE) {
-    TGSchemePlace(field->scheme, coarse, first, (PetscInt)PetscMin(TG_TILE_SIZE, coarse->n + 1 - first));
+    TGSchemePlaceNext(field->scheme, coarse, first, coarse->n + 1);
     PetscCall(TGSchemeSearch(field->scheme, coarse, &field->grid, found));
     for (PetscInt p = 0; p < field->scheme->block.count; p++) {
       brackets->nodes[2 * (first + p) + 1] = PetscMax(found[p], 1);

@@ -30,7 +30,7 @@ PetscErrorCode TGSetCoordinates(DM dm, TGScheme *scheme, const TGGrid *grid)
   PetscCall(VecGetOwnershipRange(coordinates, &first, &end));
   PetscCall(VecGetArrayWrite(coordinates, &x));
   for (PetscInt node = first; node < end; node += scheme->block.count) {
-    TGSchemePlace(scheme, grid, node, PetscMin(TG_TILE_SIZE, end - node));
+    TGSchemePlaceNext(scheme, grid, node, end);
     PetscCall(PetscArraycpy(x + (node - first), scheme->block.x + 1, scheme->block.count));
   }
   PetscCall(VecRestoreArrayWrite(coordinates, &x));
@@ -81,8 +81,7 @@ static PetscErrorCode FenceOffPoles(TGNewton *newton, Vec trial, Vec residual)
   PetscCall(VecGetArrayRead(newton->y, &from));
   PetscCall(VecGetArrayRead(trial, &to));
   for (TGIndex first = owned.first; first < owned.end; first += TG_TILE_SIZE) {
-    if (owned.end - owned.first > TG_TILE_SIZE)
-      TGSchemePlace(scheme, newton->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, owned.end - first));
+    if (owned.end - owned.first > TG_TILE_SIZE) TGSchemePlaceNext(scheme, newton->grid, first, owned.end);
     TGSchemeFindPole(scheme, from + (first - owned.first), to + (first - owned.first), &site);
   }
   PetscCall(VecRestoreArrayRead(trial, &to));

@@ -135,7 +135,7 @@ void TGStartOnGrid(TGStart start, TGScheme *scheme, const TGGrid *grid, TGRange 
   TG_ALIGNED PetscReal u[TG_TILE_SIZE];
 
   for (TGIndex first = range.first; first < range.end; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, range.end - first));
+    TGSchemePlaceNext(scheme, grid, first, range.end);
     TGStartOnBlock(start, scheme, u);
     memcpy(y + (first - range.first), u, (size_t)scheme->block.count * sizeof(PetscReal));
   }

@@ -16,7 +16,7 @@ PetscErrorCode TGSystemAssemble(const TGRun *run, const TGField *field, PetscBoo
   TGChain rows = bands->chain;
   rows.rhs     = system.rhs;
   for (TGIndex first = owned.first; first < owned.end; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, &field->grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, owned.end - first));
+    TGSchemePlaceNext(scheme, &field->grid, first, owned.end);
     TGInterpolate(&field->base, scheme);
     for (PetscInt p = 0; corrected && p < TGBlockNodeCount(&scheme->block); p++)
       scheme->block.y[p] += *TGFieldCorrections(field, (TGIndex)scheme->block.index[p]);

@@ -253,7 +253,7 @@ static PetscErrorCode MeasureValues(const TGRun *run, const TGPiecewise *values,
 
   PetscFunctionBegin;
   for (TGIndex first = 0; first <= grid.n; first += TG_TILE_SIZE) {
-    TGSchemePlace(run->scheme, &grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, grid.n + 1 - first));
+    TGSchemePlaceNext(run->scheme, &grid, first, grid.n + 1);
     TGBlockErrors(run->scheme, values->values + first, errors);
     run->scheme->kernels->maximum(run->scheme->block.count, errors, &all);
     for (PetscInt p = 0; p < run->scheme->block.count; p += stride) {

@@ -73,7 +73,7 @@ PetscErrorCode TGTowerSketch(TGScheme *scheme, const TGTower *tower, int floor, 
   PetscCall(TGPolylineCreate(tower->cells.a, tower->cells.b, (PetscInt)grid.n, sketch));
   PetscCall(PetscArraycpy(sketch->values, tower->values[floor], grid.n + 1));
   for (TGIndex first = 0; first < grid.n; first += TG_TILE_SIZE) {
-    TGSchemePlace(scheme, &grid, first, (PetscInt)PetscMin(TG_TILE_SIZE, grid.n - first));
+    TGSchemePlaceNext(scheme, &grid, first, grid.n);
     for (PetscInt p = 1; p <= block->count; p++) sketch->cells.nodes[first + p - 1] = TGBlockPoint(block, p);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
