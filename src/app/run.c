@@ -4,7 +4,7 @@
 
 #include "app/job.h"
 #include "app/option_names.h"
-#include "problem/problem.h"
+#include "model/problem.h"
 
 static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
 {

@@ -60,7 +60,7 @@ static TGTerm Smaller(TGGraph *graph, TGOperation operation, const TGTerm argume
   return TGBuild(graph, operation, (TGTerm[]){TGGreater(graph, a, b), b, a});
 }
 
-const TGFunction TGFunctions[] = {
+const TGBuiltin TGBuiltins[] = {
     {"exp", 1, TG_OP_EXP, TGBuild, false},        {"expm1", 1, TG_OP_EXPM1, TGBuild, false},
     {"exp2", 1, TG_OP_POWER, PowerOfTwo, false},  {"log", 1, TG_OP_LOG, TGBuild, false},
     {"ln", 1, TG_OP_LOG, TGBuild, false},         {"log1p", 1, TG_OP_LOG1P, TGBuild, false},
@@ -88,4 +88,4 @@ const TGFunction TGFunctions[] = {
     {"fmin", 2, TG_OP_SELECT, Smaller, true},     {"fmax", 2, TG_OP_SELECT, Larger, true},
 };
 
-const int TGFunctionCount = (int)PETSC_STATIC_ARRAY_LENGTH(TGFunctions);
+const int TGBuiltinCount = (int)PETSC_STATIC_ARRAY_LENGTH(TGBuiltins);

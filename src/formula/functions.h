@@ -13,9 +13,9 @@ typedef struct {
   TGOperation    operation;
   TGExpansionFn *expand;
   bool           repeats; /* it takes further arguments, two at a time: max(a,b,c) is max(max(a,b),c) */
-} TGFunction;
+} TGBuiltin;
 
-extern const TGFunction TGFunctions[];
-extern const int        TGFunctionCount;
+extern const TGBuiltin TGBuiltins[];
+extern const int       TGBuiltinCount;
 
 #endif

@@ -20,16 +20,16 @@ static TGTerm FindVariable(const char name[])
   return term;
 }
 
-const TGFunction *TGFindFunction(const char name[])
+const TGBuiltin *TGFindBuiltin(const char name[])
 {
-  for (int i = 0; i < TGFunctionCount; i++)
-    if (!strcasecmp(name, TGFunctions[i].name)) return &TGFunctions[i];
+  for (int i = 0; i < TGBuiltinCount; i++)
+    if (!strcasecmp(name, TGBuiltins[i].name)) return &TGBuiltins[i];
   return NULL;
 }
 
 bool TGIsReservedName(const char name[])
 {
-  const TGFunction *function = TGFindFunction(name);
+  const TGBuiltin *function = TGFindBuiltin(name);
 
   if (function) return !strcmp(name, function->name);
   return FindVariable(name) < TG_VARIABLE_COUNT || !strcmp(name, "eps") || !strcmp(name, "pi") || !strcmp(name, "e");
@@ -66,15 +66,15 @@ static const char *Suggest(const TGScope *scope, const char name[], bool is_call
   int         count = 0;
 
   if (!strcasecmp(name, "epsilon") && FindConstant(scope, "eps")) return "eps";
-  for (int i = 0; is_called && i < TGFunctionCount; i++) known[count++] = TGFunctions[i].name;
+  for (int i = 0; is_called && i < TGBuiltinCount; i++) known[count++] = TGBuiltins[i].name;
   for (TGTerm term = 0; term < TG_VARIABLE_COUNT; term++)
     if (scope->variables & 1U << term) known[count++] = variable_names[term];
   known[count++] = "pi";
   for (PetscInt i = 0; i < scope->constant_count && count < MOST_SUGGESTIONS; i++)
     known[count++] = scope->constants[i].name;
   /* Any name of a letter or two is one slip from if or ln. */
-  for (int i = 0; !is_called && strlen(name) > 2 && i < TGFunctionCount && count < MOST_SUGGESTIONS; i++)
-    known[count++] = TGFunctions[i].name;
+  for (int i = 0; !is_called && strlen(name) > 2 && i < TGBuiltinCount && count < MOST_SUGGESTIONS; i++)
+    known[count++] = TGBuiltins[i].name;
   known[count] = NULL;
   return TGNearestName(name, known);
 }
@@ -119,7 +119,7 @@ void TGExplainName(TGGraph *graph, const TGScope *scope, const char name[], bool
   if (advice) (void)snprintf(out, size, "'%s': %s", name, advice);
   else if (TGFindValue(graph, scope, name, &term))
     (void)snprintf(out, size, "'%s' is not a function; for a product write %s*(...)", name, name);
-  else if (TGFindFunction(name)) (void)snprintf(out, size, "'%s' is a function; write %s(...)", name, name);
+  else if (TGFindBuiltin(name)) (void)snprintf(out, size, "'%s' is a function; write %s(...)", name, name);
   else if (TGIsReservedName(name))
     (void)snprintf(out, size, "'%s' cannot be used here; %s", name, DescribeScope(scope));
   else if (nearest) (void)snprintf(out, size, "unknown %s '%s'; did you mean '%s'?%s", kind, name, nearest, or_define);

@@ -6,7 +6,7 @@
 #include "formula/reader.h"
 
 /* Ignores case. NULL if there is none. */
-const TGFunction *TGFindFunction(const char name[]);
+const TGBuiltin *TGFindBuiltin(const char name[]);
 
 /* Finds a variable or a constant of the scope. */
 bool TGFindValue(TGGraph *graph, const TGScope *scope, const char name[], TGTerm *term);

@@ -105,7 +105,7 @@ static TGTerm Nested(Parser *parser, LevelFn *level)
   return term;
 }
 
-static TGTerm Call(Parser *parser, const TGFunction *function, size_t at)
+static TGTerm Call(Parser *parser, const TGBuiltin *function, size_t at)
 {
   const size_t opening                     = parser->token.start;
   TGTerm       arguments[TG_MAX_ARGUMENTS] = {TG_ZERO, TG_ZERO, TG_ZERO};
@@ -134,8 +134,8 @@ static TGTerm Name(Parser *parser)
   TGTerm        term;
 
   Advance(parser);
-  const bool        is_called = parser->token.kind == '(';
-  const TGFunction *function  = is_called ? TGFindFunction(name.name) : NULL;
+  const bool       is_called = parser->token.kind == '(';
+  const TGBuiltin *function  = is_called ? TGFindBuiltin(name.name) : NULL;
 
   if (function) return Call(parser, function, name.start);
   if (!is_called && TGFindValue(parser->graph, parser->scope, name.name, &term)) {

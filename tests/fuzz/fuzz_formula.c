@@ -3,13 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "problem/problem.h"
+#include "model/problem.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const char *const roles[] = {"-f", "-exact", "-right", "-k", "-left", "-param", "-interval", "-guess"};
 
-static PetscErrorCode Evaluate(const TGEquation *equation)
+static PetscErrorCode Evaluate(const TGScalarForm *equation)
 {
   enum { COUNT = 3 * TG_VECTOR_PAD };
   PetscReal x[COUNT], from_left[COUNT], from_right[COUNT], value[COUNT], derivative[COUNT];
@@ -55,7 +55,7 @@ static PetscErrorCode SetOptions(PetscOptions options, char *line, size_t choice
 static PetscErrorCode Try(char text[], size_t choice)
 {
   const TGKernel kernel   = (TGKernel)(TG_KERNEL_PORTABLE + choice % TGKernelBest());
-  TGEquation    *equation = NULL;
+  TGScalarForm  *equation = NULL;
   PetscOptions   options;
   TGProblem      problem;
 
@@ -66,13 +66,13 @@ static PetscErrorCode Try(char text[], size_t choice)
   PetscCall(PetscObjectSetOptions((PetscObject)problem, options));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   PetscErrorCode status = TGProblemSetFromOptions(problem);
-  if (!status) status = TGProblemCreateEquation(problem, kernel, &equation);
+  if (!status) status = TGProblemCreateScalarForm(problem, kernel, &equation);
   PetscCall(PetscPopErrorHandler());
   PetscCall(TGProblemDestroy(&problem));
   PetscCall(PetscOptionsDestroy(&options));
   if (status != PETSC_ERR_USER_INPUT) PetscCall(status);
   if (equation) PetscCall(Evaluate(equation));
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -36,7 +36,7 @@ static void AppendRandom(Random *random, int depth, char text[])
     return;
   }
 
-  const TGFunction *function = RandomBelow(random, 2) ? &TGFunctions[RandomBelow(random, TGFunctionCount)] : NULL;
+  const TGBuiltin *function = RandomBelow(random, 2) ? &TGBuiltins[RandomBelow(random, TGBuiltinCount)] : NULL;
   if (function) Append(text, function->name);
   Append(text, "((");
   for (int i = 0; i < (function ? function->arity : 2); i++) {
@@ -154,10 +154,10 @@ static PetscErrorCode TestRandomFormulas(void)
     Formula formula;
 
     /* Each function comes up alone first. */
-    if (trial < TGFunctionCount) {
+    if (trial < TGBuiltinCount) {
       const char *const arguments[] = {"(u+x)", "(u+x,x*u)", "(u>x,u*x,exp(u))"};
-      Append(text, TGFunctions[trial].name);
-      Append(text, arguments[TGFunctions[trial].arity - 1]);
+      Append(text, TGBuiltins[trial].name);
+      Append(text, arguments[TGBuiltins[trial].arity - 1]);
     } else AppendRandom(&random, 1 + trial % 4, text);
     PetscCall(Read(text, &formula));
     for (int i = 0; i < POINTS; i += SCALAR_STRIDE)

@@ -1,5 +1,5 @@
 /* From a problem's options to its equation. */
-#include "problem/problem.h"
+#include "model/problem.h"
 #include "refusal.h"
 
 typedef struct {
@@ -26,20 +26,20 @@ static PetscErrorCode Configure(TGProblem problem, const char settings[])
 }
 
 /* Replaces `equation`. */
-static PetscErrorCode Make(const char settings[], TGEquation **equation)
+static PetscErrorCode Make(const char settings[], TGScalarForm **equation)
 {
   TGProblem problem;
 
   PetscFunctionBegin;
-  PetscCall(TGEquationRelease(equation));
+  PetscCall(TGScalarFormRelease(equation));
   PetscCall(TGProblemCreate(PETSC_COMM_SELF, &problem));
   PetscErrorCode status = Configure(problem, settings);
-  if (!status) status = TGProblemCreateEquation(problem, TGKernelBest(), equation);
+  if (!status) status = TGProblemCreateScalarForm(problem, TGKernelBest(), equation);
   PetscCall(TGProblemDestroy(&problem));
   PetscFunctionReturn(status);
 }
 
-static const TGPoints *Locate(const TGEquation *equation, TGEnd end, PetscReal distance, Place *place)
+static const TGPoints *Locate(const TGScalarForm *equation, TGEnd end, PetscReal distance, Place *place)
 {
   const PetscReal rest = equation->b - equation->a - distance;
 
@@ -51,7 +51,7 @@ static const TGPoints *Locate(const TGEquation *equation, TGEnd end, PetscReal d
 }
 
 /* f at a distance from an end; a NaN if the callback fails. */
-static PetscReal Reaction(const TGEquation *equation, TGEnd end, PetscReal distance, PetscReal u)
+static PetscReal Reaction(const TGScalarForm *equation, TGEnd end, PetscReal distance, PetscReal u)
 {
   PetscReal us[TG_VECTOR_PAD] = {u}, f[TG_VECTOR_PAD], f_u[TG_VECTOR_PAD];
   Place     place;
@@ -86,8 +86,8 @@ static PetscErrorCode TestEndAccuracy(void)
       {"(1-(x/L)^2)/eps -param L=0.3 -interval 0,L", TG_END_RIGHT, t * (0.6 - distance) / 0.09},
       {"(x-1000)/eps -interval 1000,1001", TG_END_LEFT, t},
   };
-  TGEquation *equation = NULL;
-  char        settings[256];
+  TGScalarForm *equation = NULL;
+  char          settings[256];
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
@@ -99,7 +99,7 @@ static PetscErrorCode TestEndAccuracy(void)
   }
   PetscCall(Make("-eps 1e-12 -f (x-0.37)/eps", &equation));
   CheckClose(Reaction(equation, TG_END_LEFT, 0.37 + 0x1p-40, 0), 0x1p-40 / eps, 1e-15);
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +121,7 @@ static PetscErrorCode TestLandmarks(void)
       {"-f u -exact tanh(1e6*(x-0.3)) -manufacture on", 1, {0.3}, 0},
       {"-f u-exp(-(1-x)/eps)-exp(2+sin(9*x)) -exact tanh(1e6*(x-0.3))", 0, {0}, 0},
   };
-  TGEquation *equation = NULL;
+  TGScalarForm *equation = NULL;
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
@@ -131,7 +131,7 @@ static PetscErrorCode TestLandmarks(void)
   }
   PetscCall(Make("-f u-sign(sin(400*x)) -k 1+(x>0.9)", &equation));
   Check(equation->landmark_count == 64 && equation->landmarks[63] == 0.9, "The cap spares the lines");
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,8 +157,8 @@ static PetscErrorCode TestEndValues(void)
       {"d-D -param_d 1 -param d=5,D=2", 3},
       {"mu -param_mu 1 -param mu=2", 2},
   };
-  TGEquation *equation = NULL;
-  char        settings[256];
+  TGScalarForm *equation = NULL;
+  char          settings[256];
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
@@ -171,7 +171,7 @@ static PetscErrorCode TestEndValues(void)
   }
   PetscCall(Make("-f u -right exp(u)-1=1e-10", &equation));
   CheckClose(equation->ends[TG_END_RIGHT].value, 1e-10, 3e-16);
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -189,7 +189,7 @@ static PetscErrorCode CheckCondition(const TGCondition *end, PetscReal u, PetscR
 
 static PetscErrorCode TestOwnEquation(void)
 {
-  TGEquation *equation = NULL;
+  TGScalarForm *equation = NULL;
 
   PetscFunctionBegin;
   PetscCall(Make("-f u -eps 0.5 -geometry Sphere -right eps*u'=-x*u^4 -k 2-1", &equation));
@@ -202,13 +202,13 @@ static PetscErrorCode TestOwnEquation(void)
   Check(!equation->diffusion_ignores_u, "k depends on u");
   PetscCall(Make("-problem example2 -guess x", &equation));
   Check(equation->eps == 1e-2 && equation->guess.evaluate && equation->exact.evaluate, "An example takes a guess");
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode TestManufacture(void)
 {
-  TGEquation *equation = NULL;
+  TGScalarForm *equation = NULL;
 
   PetscFunctionBegin;
   /* y = 1+x^2 and k = u+x give x^-2 (x^2 k y')' = 6+8x+10x^2. */
@@ -226,7 +226,7 @@ static PetscErrorCode TestManufacture(void)
   PetscCall(
       Make("-f u -exact 1/(1+exp(x/eps))+1/cosh(x/eps)^2+(1+exp(x/eps))^-0.5 -manufacture on -eps 1e-8", &equation));
   for (int t = 200; t < 1000; t++) CheckClose(Reaction(equation, TG_END_LEFT, t * 1e-8, 0), 0, 1e-40);
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -270,7 +270,7 @@ static PetscErrorCode TestRefusals(void)
       {"-f d*u-D -param_d 1 -param_D 2", "cannot be told apart"},
       {"-f u -landmarks 2", "outside the interval"},
   };
-  TGEquation *equation = NULL;
+  TGScalarForm *equation = NULL;
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) CheckSays(Make(cases[i][0], &equation), cases[i][1]);
@@ -289,9 +289,9 @@ static PetscErrorCode ScaledU(const TGPoints *points, const PetscReal u[], Petsc
 
 static PetscErrorCode TestCallbacks(void)
 {
-  TGProblem   problem;
-  TGEquation *equation;
-  PetscReal   rate = 3;
+  TGProblem     problem;
+  TGScalarForm *equation;
+  PetscReal     rate = 3;
 
   PetscFunctionBegin;
   PetscCall(TGProblemCreate(PETSC_COMM_SELF, &problem));
@@ -301,13 +301,13 @@ static PetscErrorCode TestCallbacks(void)
   PetscCall(TGProblemSetEndValue(problem, TG_END_LEFT, 4));
   PetscCall(TGProblemSetParameter(problem, "L", 2));
   PetscCall(Configure(problem, "-my_interval 0,L -my_right h*x -my_param_h 5 -my_exact x -eps 7"));
-  PetscCall(TGProblemCreateEquation(problem, TG_KERNEL_PORTABLE, &equation));
+  PetscCall(TGProblemCreateScalarForm(problem, TG_KERNEL_PORTABLE, &equation));
   CheckClose(Reaction(equation, TG_END_LEFT, 0, 2), 6, 0);
   Check(equation->b == 2 && equation->eps == 1 && equation->ends[0].value == 4 && equation->ends[1].value == 10,
         "Callbacks and formulas do not mix");
-  PetscCall(TGEquationRelease(&equation));
+  PetscCall(TGScalarFormRelease(&equation));
   PetscCall(TGProblemSetManufacture(problem, PETSC_TRUE));
-  CheckSays(TGProblemCreateEquation(problem, TG_KERNEL_PORTABLE, &equation), "needs a formula for -my_f");
+  CheckSays(TGProblemCreateScalarForm(problem, TG_KERNEL_PORTABLE, &equation), "needs a formula for -my_f");
   PetscCall(TGProblemDestroy(&problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,12 @@
+/* The nonlinear solve of a level, with the ways out when Newton's method fails: other starts, then continuation. */
+#ifndef TG_METHODS_TWOGRID_COARSE_H
+#define TG_METHODS_TWOGRID_COARSE_H
+
+#include "methods/twogrid/field.h"
+#include "methods/twogrid/run.h"
+
+/* Collective. `level` is in the run's record. The caller destroys the new field, even after an error. */
+PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start, TGLevelRecord *level,
+                             TGField **field);
+
+#endif

@@ -1,0 +1,242 @@
+#include "methods/twogrid/field.h"
+
+#include "base/memory.h"
+#include "methods/twogrid/stream.h"
+
+enum { SKETCH_INTERVALS = 1 << 14 };
+
+PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid, TGField **field)
+{
+  PetscMPIInt rank, size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscCall(PetscNew(field));
+  **field         = (TGField){.comm = comm, .scheme = scheme, .grid = *grid, .owned = TGShare(grid->n + 1, size, rank)};
+  (*field)->whole = (grid->n + 1) / TG_LEAST_SHARE < size ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldDestroy(TGField **field)
+{
+  PetscFunctionBegin;
+  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGStreamDestroy(&(*field)->stream));
+  PetscCall(TGInterpolantDestroy(&(*field)->base));
+  PetscCall(PetscFree((*field)->corrections));
+  PetscCall(PetscFree(*field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldAllocate(TGField *field)
+{
+  const TGRange held = field->whole ? (TGRange){0, field->grid.n + 1} : field->owned;
+
+  PetscFunctionBegin;
+  field->offset = held.first - TG_VECTOR_PAD;
+  PetscCall(TGAllocateReals(held.end - field->offset, &field->corrections));
+  PetscCall(PetscArrayzero(field->corrections, TG_VECTOR_PAD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldShare(TGField *field, TGRange set)
+{
+  PetscReal  *first = TGFieldCorrections(field, set.first), *end = TGFieldCorrections(field, set.end);
+  PetscMPIInt rank, size;
+
+  PetscFunctionBegin;
+  if (field->whole) {
+    PetscCall(PetscArrayzero(TGFieldCorrections(field, 0), set.first));
+    PetscCall(PetscArrayzero(end, field->grid.n + 1 - set.end));
+    PetscCall(TGSumAll(field->comm, (PetscInt)field->grid.n + 1, TGFieldCorrections(field, 0)));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCallMPI(MPI_Comm_rank(field->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(field->comm, &size));
+  const TGNeighbours neighbours = TGNeighboursAmong(field->comm, rank, size);
+  PetscCall(TGPassForward(neighbours, 1, end - 1, first - 1));
+  PetscCall(TGPassBack(neighbours, 1, first, end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGFieldLoadBlock(const TGField *field, TGIndex first, PetscReal u[TG_BLOCK_CAPACITY])
+{
+  TGScheme *scheme = field->scheme;
+
+  TGSchemePlaceNext(scheme, &field->grid, first, field->owned.end);
+  TGInterpolate(&field->base, scheme);
+  scheme->kernels->add(scheme->block.count, scheme->block.y + 1, 1, TGFieldCorrections(field, first), u);
+}
+
+PetscErrorCode TGFieldGather(const TGField *field, PetscReal **values)
+{
+  TG_ALIGNED PetscReal u[TG_BLOCK_CAPACITY];
+
+  PetscFunctionBegin;
+  PetscCall(TGAllocateReals(field->grid.n + 1, values));
+  for (TGIndex first = field->owned.first; first < field->owned.end; first += TG_TILE_SIZE) {
+    TGFieldLoadBlock(field, first, u);
+    PetscCall(PetscArraycpy(*values + first, u, field->scheme->block.count));
+  }
+  PetscCall(TGShareAll(field->comm, field->grid.n + 1, *values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Beyond an end of the mesh it is that of the end, as in a block's halo. */
+static PetscErrorCode GetCorrection(const TGField *field, TGIndex node, PetscReal *correction)
+{
+  node = PetscClipInterval(node, 0, field->grid.n);
+  if (field->stream) return TGStreamGetCorrection(field->stream, node, correction);
+  *correction = *TGFieldCorrections(field, node);
+  return PETSC_SUCCESS;
+}
+
+void TGFieldAddBase(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal u[], TGPoint points[])
+{
+  const TGBlock *block = &field->scheme->block;
+
+  for (PetscInt first = 0; first < count; first += TG_TILE_SIZE) {
+    TGSchemePlaceNodes(field->scheme, &field->grid, PetscMin(TG_TILE_SIZE, count - first), nodes + first);
+    TGInterpolate(&field->base, field->scheme);
+    for (PetscInt p = 0; p < block->count; p++) {
+      u[first + p] += block->y[p];
+      if (points) points[first + p] = TGBlockPoint(block, p);
+    }
+  }
+}
+
+static PetscErrorCode SampleCorrections(const TGField *field, PetscInt count, const TGIndex nodes[],
+                                        PetscReal corrections[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count; i++) {
+    corrections[i] = 0;
+    if (TGFieldOwns(field, nodes[i])) PetscCall(GetCorrection(field, nodes[i], &corrections[i]));
+  }
+  PetscCall(TGSumAll(field->comm, count, corrections));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldSample(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal u[])
+{
+  PetscFunctionBegin;
+  PetscCall(SampleCorrections(field, count, nodes, u));
+  TGFieldAddBase(field, count, nodes, u, NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetEndSlope(const TGField *field, TGEnd end, PetscReal *du)
+{
+  TGIndex   nodes[3];
+  PetscReal base[3] = {0, 0, 0}, corrections[3];
+
+  PetscFunctionBegin;
+  for (int i = 0; i < 3; i++) {
+    nodes[i] = end == TG_END_LEFT ? i : field->grid.n - i;
+    PetscCall(GetCorrection(field, nodes[i], &corrections[i]));
+  }
+  TGFieldAddBase(field, 3, nodes, base, NULL);
+  *du = TGSchemeEndSlope(field->scheme, &field->grid, end, base, corrections);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For consecutive nodes. Inside the mesh, u' is interpolated between the slopes of the faces. */
+static PetscErrorCode GetRun(const TGField *field, TGIndex first, PetscInt count, PetscReal x[], PetscReal u[],
+                             PetscReal du[])
+{
+  const TGBlock *block = &field->scheme->block;
+  PetscReal      corrections[TG_TILE_SIZE + 2];
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < count + 2; p++) PetscCall(GetCorrection(field, first - 1 + p, &corrections[p]));
+  TGSchemePlace(field->scheme, &field->grid, first, count);
+  TGInterpolate(&field->base, field->scheme);
+  for (PetscInt p = 0; p < count; p++) {
+    const PetscReal *y = block->y + p, *h = block->h + p, *correction = corrections + p;
+    const PetscReal  before = ((y[1] - y[0]) + (correction[1] - correction[0])) / h[0];
+    const PetscReal  after  = ((y[2] - y[1]) + (correction[2] - correction[1])) / h[1];
+
+    if (x) x[p] = block->x[p + 1];
+    if (u) u[p] = y[1] + correction[1];
+    if (du) du[p] = (before * h[1] + after * h[0]) / (h[0] + h[1]);
+  }
+  if (du && first == 0) PetscCall(GetEndSlope(field, TG_END_LEFT, &du[0]));
+  if (du && first + count > field->grid.n) PetscCall(GetEndSlope(field, TG_END_RIGHT, &du[count - 1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal x[],
+                               PetscReal u[], PetscReal du[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < count;) {
+    PetscInt run = 1;
+
+    while (run < TG_TILE_SIZE && i + run < count && nodes[i + run] == nodes[i] + run) run++;
+    PetscCall(GetRun(field, nodes[i], run, x ? x + i : NULL, u ? u + i : NULL, du ? du + i : NULL));
+    i += run;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* This rank's part of u and u' at a point: that of the nodes it owns, of the two around it. */
+static PetscErrorCode EvaluateOwned(const TGField *field, PetscReal x, PetscReal values[2])
+{
+  const TGPoint point = TGPointAt(field->grid.rule.a, field->grid.rule.b, x);
+  TGIndex       after = 0;
+
+  PetscFunctionBegin;
+  PetscCall(TGGridSearch(&field->grid, 1, &point.left, &point.right, &after));
+  after                  = PetscMax(after, 1);
+  const TGIndex nodes[2] = {after - 1, after};
+  TGPoint       around[2];
+  TGFieldAddBase(field, 2, nodes, values, around);
+  const PetscReal part = TGPointFraction(around[0], around[1], point);
+  values[0] = values[1] = 0;
+  for (int i = 0; i < 2; i++) {
+    const PetscReal weight = i ? part : 1 - part;
+    PetscReal       u, du;
+
+    if (!TGFieldOwns(field, nodes[i]) || weight == 0) continue;
+    PetscCall(GetRun(field, nodes[i], 1, NULL, &u, &du));
+    values[0] += weight * u;
+    values[1] += weight * du;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldEvaluate(const TGField *field, PetscInt count, const PetscReal x[], PetscReal u[], PetscReal du[])
+{
+  PetscReal *values;
+  PetscInt  *order;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(2 * count, &values, count, &order));
+  /* In rising order, no streamed block is made twice. */
+  for (PetscInt i = 0; i < count; i++) order[i] = i;
+  if (count > 1) PetscCall(PetscSortRealWithPermutation(count, x, order));
+  for (PetscInt i = 0; i < count; i++) PetscCall(EvaluateOwned(field, x[order[i]], values + 2 * order[i]));
+  PetscCall(TGSumAll(field->comm, 2 * count, values));
+  for (PetscInt i = 0; i < count; i++) {
+    if (u) u[i] = values[2 * i];
+    if (du) du[i] = values[2 * i + 1];
+  }
+  PetscCall(PetscFree2(values, order));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldSketch(const TGField *field, TGPolyline *sketch)
+{
+  const PetscInt intervals = (PetscInt)PetscMin(field->grid.n, SKETCH_INTERVALS);
+  TGIndex       *nodes;
+
+  PetscFunctionBegin;
+  PetscCall(TGPolylineCreate(field->grid.rule.a, field->grid.rule.b, intervals, sketch));
+  PetscCall(PetscMalloc1(intervals + 1, &nodes));
+  for (PetscInt i = 0; i <= intervals; i++) nodes[i] = field->grid.n * i / intervals;
+  PetscCall(SampleCorrections(field, intervals + 1, nodes, sketch->values));
+  TGFieldAddBase(field, intervals + 1, nodes, sketch->values, sketch->cells.nodes);
+  PetscCall(PetscFree(nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,41 @@
+/* The scheme's loops. */
+#ifndef TG_METHODS_TWOGRID_SCHEME_KERNELS_H
+#define TG_METHODS_TWOGRID_SCHEME_KERNELS_H
+
+#include "methods/twogrid/scheme/block.h"
+
+/* A line over part of the mesh: value + slope (distance - anchor), from node `start` on. */
+typedef struct {
+  PetscReal start, anchor, value, slope;
+  PetscBool from_right; /* the distance is to the right end */
+} TGSegment;
+
+/* A running maximum of magnitudes, over the finite values alone. */
+typedef struct {
+  PetscReal size;
+  PetscBool met_nan;
+} TGMaximum;
+
+typedef struct {
+  void (*number_nodes)(TGBlock *block);
+
+  /* Sets y from the segment's start on, or everywhere. */
+  void (*apply_segment)(TGBlock *block, const TGSegment *segment, bool everywhere);
+
+  /* Sets flux, above and below. With `weighted`, they hold on entry the integral of k across each face, and its
+     derivatives in the y after the face and, negated, in the y before. Otherwise k = 1. */
+  void (*faces)(TGBlock *block, PetscReal eps_squared, TGGeometry geometry, bool weighted);
+
+  /* On entry rhs holds f, and center holds f_u. */
+  void (*rows)(TGBlock *block, TGGeometry geometry);
+
+  /* sum = a + factor b; it may be either of them. */
+  void (*add)(PetscInt count, const PetscReal a[], PetscReal factor, const PetscReal b[], PetscReal sum[]);
+
+  /* Reads exactly `count` values. */
+  void (*maximum)(PetscInt count, const PetscReal values[], TGMaximum *maximum);
+} TGSchemeKernels;
+
+TG_DECLARE_KERNELS(TGSchemeKernels, TGSchemeKernels);
+
+#endif

@@ -1,0 +1,128 @@
+#include <math.h>
+
+#include "base/simd.h"
+#include "methods/twogrid/scheme/kernels.h"
+
+static void NumberNodes(TGBlock *block)
+{
+  const PetscInt count  = TGPadded(TGBlockNodeCount(block)) + (block->shift == 1 ? TG_VECTOR_PAD : 0);
+  const Vector   last   = Broadcast((double)block->n);
+  const double   step   = block->shift == 1 ? TG_LANES : 1;
+  const bool     inside = block->first > 0 && block->first + TG_BLOCK_CAPACITY < block->n;
+  double         starts[TG_LANES];
+
+  for (int lane = 0; lane < TG_LANES; lane++) {
+    const int offset = block->shift == 1 ? lane : (lane < block->shape.lanes) * lane * block->shape.rows;
+
+    starts[lane] = (double)(block->first - 1) + offset;
+  }
+  for (PetscInt lane = 0; lane < TG_LANES; lane += WIDTH) {
+    Vector index = Load(starts + lane);
+
+    for (PetscInt p = lane; p < count; p += TG_LANES, index += step)
+      Store(block->index + p, inside ? index : Min(Max(index, Broadcast(0)), last));
+  }
+}
+
+static void ApplySegment(TGBlock *block, const TGSegment *shared_segment, bool everywhere)
+{
+  const TGSegment segment  = *shared_segment;
+  const PetscInt  count    = TGBlockNodeCount(block);
+  const double   *distance = segment.from_right ? block->right : block->left;
+
+  for (PetscInt p = 0; p < count; p += WIDTH) {
+    const Vector y = segment.value + segment.slope * (Load(distance + p) - segment.anchor);
+
+    Store(block->y + p,
+          everywhere ? y : Select((Mask)(Load(block->index + p) >= segment.start), y, Load(block->y + p)));
+  }
+}
+
+TG_INLINE void FacesOf(TGBlock *block, double eps_squared, TGGeometry geometry, bool weighted)
+{
+  const PetscInt shift = block->shift, count = block->count + shift;
+
+  for (PetscInt p = 0; p < count; p += WIDTH) {
+    const Vector h           = Load(block->h + p);
+    Vector       conductance = -eps_squared / h;
+
+    for (unsigned power = 0; power < geometry; power++) conductance *= Load(block->x + p) + 0.5 * h;
+    if (weighted) {
+      Store(block->flux + p, -conductance * Load(block->flux + p));
+      Store(block->above + p, conductance * Load(block->above + p));
+      Store(block->below + p, conductance * Load(block->below + p));
+    } else {
+      Store(block->flux + p, conductance * (Load(block->y + p) - Load(block->y + p + shift)));
+      Store(block->above + p, conductance);
+      Store(block->below + p, conductance);
+    }
+  }
+}
+
+static void Faces(TGBlock *block, double eps_squared, TGGeometry geometry, bool weighted)
+{
+  if (geometry == TG_GEOMETRY_SLAB && !weighted) FacesOf(block, eps_squared, TG_GEOMETRY_SLAB, false);
+  else FacesOf(block, eps_squared, geometry, weighted);
+}
+
+/* The integral of x^m from x - before to x + after, with no difference of nearly equal powers. */
+TG_INLINE Vector Volume(TGGeometry geometry, Vector x, Vector before, Vector after)
+{
+  const Vector low = x - before, high = x + after, width = before + after;
+
+  if (geometry == TG_GEOMETRY_SLAB) return width;
+  if (geometry == TG_GEOMETRY_CYLINDER) return width * 0.5 * (low + high);
+  return width * (1.0 / 3) * (low * low + low * high + high * high);
+}
+
+TG_INLINE void RowsOf(TGBlock *block, TGGeometry geometry)
+{
+  const PetscInt shift = block->shift, count = block->count;
+
+  for (PetscInt p = 0; p < count; p += WIDTH) {
+    const Vector volume =
+        Volume(geometry, Load(block->x + p + shift), 0.5 * Load(block->h + p), 0.5 * Load(block->h + p + shift));
+    /* The fluxes all but cancel, so they are subtracted before the small reaction is added. */
+    const Vector inflow = Load(block->flux + p + shift) - Load(block->flux + p);
+
+    Store(block->rhs + p, Fma(-volume, Load(block->rhs + p), inflow));
+    Store(block->center + p, volume * Load(block->center + p));
+  }
+}
+
+static void Rows(TGBlock *block, TGGeometry geometry)
+{
+  if (geometry == TG_GEOMETRY_SLAB) RowsOf(block, TG_GEOMETRY_SLAB);
+  else RowsOf(block, geometry);
+}
+
+static void Add(PetscInt count, const double a[], double factor, const double b[], double sum[])
+{
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(sum + i, Fma(Broadcast(factor), Load(b + i), Load(a + i)));
+}
+
+static void Maximum(PetscInt count, const double values[], TGMaximum *maximum)
+{
+  const PetscInt whole   = count - count % ((PetscInt)2 * WIDTH);
+  Vector         size[2] = {{0}}, zero[2] = {{0}}; /* zero times each value is zero, unless the value is not finite */
+
+  for (PetscInt i = 0; i < whole; i += (PetscInt)2 * WIDTH) {
+    for (PetscInt k = 0; k < 2; k++) {
+      const Vector value = Load(values + i + k * WIDTH);
+
+      size[k] = Max(Abs(value), size[k]);
+      zero[k] += 0.0 * value;
+    }
+  }
+  const bool   finite  = !Any((Mask)(zero[0] + zero[1] != 0.0));
+  const Vector both    = Max(size[0], size[1]);
+  double       largest = maximum->size;
+  for (int k = 0; finite && k < WIDTH; k++) largest = PetscMax(largest, both[k]);
+  for (PetscInt i = finite ? whole : 0; i < count; i++) {
+    if (isfinite(values[i])) largest = PetscMax(largest, fabs(values[i]));
+    else maximum->met_nan = PETSC_TRUE;
+  }
+  maximum->size = largest;
+}
+
+const TGSchemeKernels TG_KERNEL_TABLE(TGSchemeKernels) = {NumberNodes, ApplySegment, Faces, Rows, Add, Maximum};

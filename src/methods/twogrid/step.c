@@ -1,0 +1,48 @@
+#include "methods/twogrid/step.h"
+
+#include "methods/twogrid/judge.h"
+#include "methods/twogrid/linear.h"
+#include "methods/twogrid/stream.h"
+#include "methods/twogrid/system.h"
+
+static PetscErrorCode SolveStored(const TGRun *run, TGField *field, TGLevelRecord *level)
+{
+  TGNaNSite      site  = {0};
+  PetscErrorCode error = PETSC_SUCCESS;
+  TGSystem       system;
+
+  PetscFunctionBegin;
+  PetscCall(TGSystemCreate(field, &system));
+  PetscCall(TGSystemAssemble(run, field, PETSC_FALSE, system, &site));
+  PetscCall(TGFailOnNaN(run, site, level));
+  if (!TGFailed(run))
+    error = TGLinearSolve(run, system.matrix, system.rhs, TGFieldCorrections(field, field->owned.first), level);
+  PetscCall(TGSystemDestroy(&system));
+  PetscCall(error);
+  if (!TGFailed(run)) PetscCall(TGFieldShare(field, field->owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Step(const TGRun *run, const TGField *coarse, const PetscReal values[], PetscBool streamed,
+                           TGLevelRecord *level, TGField *fine)
+{
+  PetscFunctionBegin;
+  PetscCall(TGInterpolantCreate(run->scheme, &coarse->grid, values, &fine->grid, &fine->base));
+  PetscCall((streamed ? TGStreamSolve : SolveStored)(run, fine, level));
+  if (!TGFailed(run)) PetscCall(TGJudgeStep(run, coarse, values, fine, level));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGLinearStep(const TGRun *run, const TGField *coarse, const TGGrid *grid, PetscBool streamed,
+                            TGLevelRecord *level, TGField **fine)
+{
+  PetscReal *values;
+
+  PetscFunctionBegin;
+  PetscCall(TGFieldCreate(run->comm, run->scheme, grid, fine));
+  PetscCall(TGFieldGather(coarse, &values));
+  const PetscErrorCode error = Step(run, coarse, values, streamed, level, *fine);
+  PetscCall(PetscFree(values));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

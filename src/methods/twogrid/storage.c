@@ -1,0 +1,102 @@
+/* Whether the last level is stored or streamed, and whether the levels fit in memory. */
+#include <math.h>
+
+#include "api/solver.h"
+#include "base/memory.h"
+#include "methods/twogrid/linear.h"
+#include "methods/twogrid/newton.h"
+#include "methods/twogrid/stream.h"
+
+/* Peak bytes for each node. PETSc's own preconditioners differ, and are given the room of a sparse LU. */
+static const double newton_bytes = 200, step_bytes = 42, krylov_bytes = 300, entries_bytes = 260;
+static const double held_by_all_bytes = sizeof(TGSegment) + 5 * sizeof(PetscReal);
+
+/* A larger level is streamed by default, since it would not stay in cache. */
+enum { LARGEST_STORED = 1 << 20 };
+
+/* A smaller need is not worth the time that the system takes to answer. */
+static const double negligible_bytes = 16e6;
+
+typedef struct {
+  MPI_Comm    comm;
+  PetscMPIInt ranks;
+  double      newton, step; /* bytes a node, with the solvers chosen */
+} Costs;
+
+static double BytesOnRank(const TGPlan *plan, Costs costs)
+{
+  const double scale = plan->double_mesh ? 2 : 1;
+  double       most  = costs.newton * scale * (double)plan->sizes[0] / costs.ranks;
+
+  for (PetscInt level = 1; level < plan->level_count; level++) {
+    const double n   = scale * (double)plan->sizes[level];
+    const double own = plan->streamed && level == plan->level_count - 1
+                           ? TGStreamBytes((TGIndex)n, costs.ranks, costs.step)
+                           : costs.step * n / costs.ranks;
+
+    most = fmax(most, own + held_by_all_bytes * scale * (double)plan->sizes[level - 1]);
+  }
+  /* The solution itself stays while its double is made. */
+  return plan->double_mesh ? 1.25 * most : most;
+}
+
+/* The largest level that PETSc has to index. */
+static TGIndex LargestStored(const TGPlan *plan)
+{
+  return (plan->double_mesh ? 2 : 1) * plan->sizes[plan->level_count - (plan->streamed ? 2 : 1)];
+}
+
+static bool CanIndex(const TGPlan *plan) { return LargestStored(plan) < (TGIndex)PETSC_MAX_INT - TG_BLOCK_CAPACITY; }
+
+static PetscErrorCode GetFit(const TGPlan *plan, Costs costs, TGMemoryFit *fit)
+{
+  const double bytes = BytesOnRank(plan, costs);
+
+  PetscFunctionBegin;
+  *fit = (TGMemoryFit){bytes, INFINITY, 1};
+  if (bytes * costs.ranks > negligible_bytes) PetscCall(TGMemoryCheck(costs.comm, bytes, fit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *WayOut(const TGPlan *plan)
+{
+  if (plan->level_count == 1) return "-algorithm 1 -fine_n with that size, which can stream";
+  return plan->streamed ? "a smaller -N" : "-storage stream";
+}
+
+PetscErrorCode TGPlanStorage(TGSolver solver, TGPlan *plan)
+{
+  const char    *prefix = ((PetscObject)solver)->prefix;
+  const TGIndex  n      = plan->sizes[plan->level_count - 1];
+  Costs          costs  = {.comm = PetscObjectComm((PetscObject)solver)};
+  TGLinearChoice choice;
+  PetscBool      newton_needs_entries;
+  TGMemoryFit    fit;
+
+  PetscFunctionBegin;
+  PetscCall(TGNewtonCheckOptions(costs.comm, prefix, &newton_needs_entries));
+  PetscCall(TGLinearGetChoice(costs.comm, prefix, &choice));
+  if (plan->tol > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_size(costs.comm, &costs.ranks));
+  costs.newton = newton_bytes + (newton_needs_entries ? entries_bytes : 0);
+  costs.step   = step_bytes + (choice.needs_entries ? entries_bytes : 0) + (choice.exact ? 0 : krylov_bytes);
+
+  const bool may_stream = plan->level_count > 1 && solver->storage != TG_STORAGE_FULL;
+  if (may_stream && (solver->storage == TG_STORAGE_STREAM || (n > LARGEST_STORED && !choice.chosen)))
+    plan->streamed = PETSC_TRUE;
+  PetscCall(GetFit(plan, costs, &fit));
+  if (may_stream && !plan->streamed && (fit.needed > fit.available || !CanIndex(plan))) {
+    plan->streamed = PETSC_TRUE;
+    PetscCall(GetFit(plan, costs, &fit));
+  }
+  PetscCheck(CanIndex(plan), costs.comm, PETSC_ERR_MEM,
+             "a level of n = %" PetscInt64_FMT
+             " cannot be stored: this PETSc has 32-bit indices. Use %s, or a PETSc with 64-bit indices",
+             LargestStored(plan), WayOut(plan));
+  PetscCheck(
+      fit.needed <= fit.available, costs.comm, PETSC_ERR_MEM,
+      "n = %" PetscInt64_FMT " needs %.0f bytes (%.3g GB) of memory for the %d rank%s on one machine, where %.3g GB "
+      "is available. Use %s, or more machines",
+      n, fit.needed, fit.needed / 1e9, fit.sharers, fit.sharers == 1 ? "" : "s", fit.available / 1e9, WayOut(plan));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,324 @@
+#include "methods/twogrid/stream.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "methods/twogrid/linear.h"
+
+/* The share of the work that the first pass takes where there is a second. */
+static const PetscReal first_pass_share = 0.4;
+
+/* Stretches are shortened for pivoting only until there are this many. */
+enum { MOST_ENDS = 1 << 22 };
+
+/* What the second pass keeps of a tile until the ends of its blocks are known. */
+typedef struct {
+  TGTileFactors factors;
+  PetscReal     defect[TG_TILE_SIZE]; /* the base less the exact solution */
+} KeptTile;
+
+/* One face beyond node n, coupled to nothing, makes node n like any other; so there are n + 1 faces. */
+struct TGStream {
+  const TGField       *field;
+  const TGTileKernels *kernels;
+  TGIndex              stretch, stretch_count;
+  TGRange              own_stretches;
+  PetscReal           *ends; /* the correction at the first node of each stretch, and 0 after the last */
+
+  TGChain     blocks; /* a stretch, with its blocks condensed */
+  TGCondenser condenser;
+  KeptTile   *kept;
+  char       *kept_allocation;
+
+  TGIndex    remembered[2]; /* stretches, by parity */
+  PetscReal *memory[2];
+};
+
+TGIndex TGStreamStretch(TGIndex n)
+{
+  /* Long enough to hide the work on the ends, and for as long as can be, short enough to stay in cache. */
+  const double root   = sqrt((double)n),
+               length = fmax(fmax(root / 8, fmin(root, TG_TILE_SIZE)), fmin((double)n / 256, 8192));
+
+  return (TGIndex)1 << (int)ceil(log2(length));
+}
+
+double TGStreamBytes(TGIndex n, PetscMPIInt ranks, double bytes_per_unknown)
+{
+  const double stretch = (double)TGStreamStretch(n), ends = (double)n / stretch + 1;
+
+  return ends * (sizeof(PetscReal) + bytes_per_unknown / ranks) +
+         stretch * ((double)sizeof(KeptTile) / TG_TILE_SIZE + 20);
+}
+
+static PetscErrorCode CreateStream(const TGField *field, TGIndex stretch, TGStream **created)
+{
+  const PetscInt rows = (PetscInt)TGBlockCount(stretch) + 1;
+  PetscMPIInt    rank, size;
+  PetscReal     *values;
+  TGStream      *stream;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(field->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(field->comm, &size));
+  PetscCall(PetscNew(&stream));
+  *created        = stream;
+  stream->field   = field;
+  stream->kernels = stream->condenser.kernels = TG_SELECT_KERNELS(TGTileKernels, field->grid.rule.kernel);
+  stream->stretch                             = stretch;
+  stream->stretch_count                       = field->grid.n / stretch + 1;
+  stream->own_stretches                       = TGShare(stream->stretch_count, size, rank);
+  stream->remembered[0] = stream->remembered[1] = -1;
+  PetscCall(TGAllocateReals(stream->stretch_count, &stream->ends));
+  PetscCall(TGAllocateReals(4 * (TGIndex)rows, &values));
+  stream->blocks = (TGChain){TG_CENTER_EXCESS, rows, 1, values, values + rows, values + 2 * rows, values + 3 * rows};
+  /* The last stretch may end with two tiles that are not full. */
+  PetscCall(PetscMalloc1(sizeof(KeptTile) * (size_t)(stretch / TG_TILE_SIZE + 2) + 64, &stream->kept_allocation));
+  stream->kept = (KeptTile *)(stream->kept_allocation + 64 - (uintptr_t)stream->kept_allocation % 64);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGStreamDestroy(TGStream **stream)
+{
+  PetscFunctionBegin;
+  if (!*stream) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree((*stream)->ends));
+  PetscCall(PetscFree((*stream)->blocks.center));
+  PetscCall(PetscFree((*stream)->kept_allocation));
+  for (int i = 0; i < 2; i++) PetscCall(PetscFree((*stream)->memory[i]));
+  PetscCall(TGCondenserReset(&(*stream)->condenser));
+  PetscCall(PetscFree(*stream));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static TGRange NodesOf(const TGStream *stream, TGRange stretches)
+{
+  const TGIndex nodes = stream->field->grid.n + 1;
+
+  return (TGRange){PetscMin(stretches.first * stream->stretch, nodes),
+                   PetscMin(stretches.end * stream->stretch, nodes)};
+}
+
+static void KeepDefect(TGScheme *scheme, PetscReal defect[])
+{
+  const TGBlock *block = &scheme->block;
+
+  TGSchemeProfile(scheme, scheme->equation->exact, defect);
+  scheme->kernels->add(block->count, block->y + TG_LANES, -1, defect, defect);
+  for (int lane = block->shape.lanes; lane < TG_LANES; lane++) {
+    for (PetscInt p = lane; p < block->count; p += TG_LANES) defect[p] = 0;
+  }
+}
+
+typedef enum { KEEP_NOTHING, KEEP_FACTORS, KEEP_DEFECTS_TOO } Keeping;
+
+/* Gives the chain of the stretch's two ends, or NULL if that would need pivoting or meets a NaN. */
+static PetscErrorCode CondenseStretch(TGStream *stream, TGIndex stretch, Keeping keeping, TGNaNSite *site,
+                                      const TGChain **link)
+{
+  const TGField *field  = stream->field;
+  const TGRange  nodes  = NodesOf(stream, (TGRange){stretch, stretch + 1});
+  TGScheme      *scheme = field->scheme;
+  KeptTile      *kept   = stream->kept;
+  bool           safe   = true;
+
+  PetscFunctionBegin;
+  stream->blocks.rows      = (PetscInt)TGBlockCount(nodes.end - nodes.first) + 1;
+  stream->blocks.center[0] = stream->blocks.rhs[0] = 0;
+  for (TGIndex first = nodes.first; first < nodes.end; kept++) {
+    TGSchemePlaceTile(scheme, &field->grid, first, TGNextTile(nodes.end - first));
+    TGInterpolate(&field->base, scheme);
+    TGSchemeAssemble(scheme);
+    if (site) TGSchemeNoteNaN(scheme, site);
+    const TGTile tile = TGSchemeTile(scheme);
+    safe &= stream->kernels->condense(&tile, &stream->blocks, (PetscInt)((first - nodes.first) / TG_BLOCK_ROWS),
+                                      keeping == KEEP_NOTHING ? NULL : &kept->factors);
+    if (keeping == KEEP_DEFECTS_TOO) KeepDefect(scheme, kept->defect);
+    first += (TGIndex)tile.shape.lanes * tile.shape.rows;
+  }
+  PetscCall(PetscLogFlops((TG_SCHEME_FLOPS + TG_ELIMINATION_FLOPS) * (double)(nodes.end - nodes.first)));
+  PetscCall(TGCondense(&stream->condenser, &stream->blocks, link));
+  const TGChain *ends = *link;
+  if (!safe || ends->rows > 2 || !isfinite(ends->center[0] + ends->center[1] + ends->rhs[0] + ends->rhs[1]))
+    *link = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal FractionDone(const TGStream *stream, TGIndex stretch)
+{
+  return (PetscReal)(stretch + 1 - stream->own_stretches.first) /
+         (PetscReal)(stream->own_stretches.end - stream->own_stretches.first);
+}
+
+/* The first pass. Row i of `ends` is the first node of this rank's stretch i. */
+static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain ends, TGNeighbours neighbours,
+                                  TGNaNSite *site, PetscBool *safe)
+{
+  const PetscReal share    = run->scheme->equation->exact.evaluate ? first_pass_share : 1;
+  PetscReal       carry[2] = {0, 0}, incoming[2] = {0, 0};
+
+  PetscFunctionBegin;
+  *safe = PETSC_TRUE;
+  for (PetscInt i = 0; i < ends.rows; i++) {
+    const TGIndex  stretch = stream->own_stretches.first + i;
+    const TGChain *link;
+
+    PetscCall(CondenseStretch(stream, stretch, KEEP_NOTHING, NULL, &link));
+    if (!link) {
+      *safe = PETSC_FALSE;
+      PetscCall(CondenseStretch(stream, stretch, KEEP_NOTHING, site, &link));
+      break;
+    }
+    ends.center[i] = carry[0] + link->center[0];
+    ends.rhs[i]    = carry[1] + link->rhs[0];
+    ends.above[i]  = link->above[0];
+    ends.below[i]  = link->below[0];
+    carry[0]       = link->center[1];
+    carry[1]       = link->rhs[1];
+    TGReportProgress(run, stream->field->grid.n, share * FractionDone(stream, stretch));
+  }
+  PetscCall(TGPassForward(neighbours, 2, carry, incoming));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, safe, 1, TG_MPI_BOOL, MPI_LAND, run->comm));
+  if (*safe && ends.rows > 0) {
+    ends.center[0] += incoming[0];
+    ends.rhs[0] += incoming[1];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveForEnds(const TGRun *run, TGStream *stream, Mat matrix, PetscReal rhs[],
+                                   TGLevelRecord *level, PetscBool *safe)
+{
+  TGNaNSite site = {0};
+  TGBands  *bands;
+
+  PetscFunctionBegin;
+  PetscCall(TGMatGetBands(matrix, &bands));
+  TGChain ends = bands->chain;
+  ends.rhs     = rhs;
+  PetscCall(PetscLogEventBegin(TGLog.condense, 0, 0, 0, 0));
+  PetscCall(CondenseAll(run, stream, ends, bands->neighbours, &site, safe));
+  PetscCall(PetscLogEventEnd(TGLog.condense, 0, 0, 0, 0));
+  if (!*safe) PetscFunctionReturn(TGFailOnNaN(run, site, level));
+  PetscCall(TGMatAssemble(matrix));
+  PetscCall(TGLinearSolve(run, matrix, rhs, stream->ends + stream->own_stretches.first, level));
+  PetscCall(TGShareAll(run->comm, stream->stretch_count, stream->ends));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TryStretch(const TGRun *run, TGField *field, TGIndex stretch, TGLevelRecord *level,
+                                 PetscBool *safe)
+{
+  Mat        matrix;
+  PetscReal *rhs;
+
+  PetscFunctionBegin;
+  PetscCall(TGStreamDestroy(&field->stream));
+  PetscCall(CreateStream(field, stretch, &field->stream));
+  const TGRange own = field->stream->own_stretches;
+  field->owned      = NodesOf(field->stream, own);
+  PetscCall(TGMatCreate(run->comm, (PetscInt)(own.end - own.first), field->grid.rule.kernel, &matrix));
+  PetscCall(TGAllocateReals(own.end - own.first, &rhs));
+  const PetscErrorCode error = SolveForEnds(run, field->stream, matrix, rhs, level, safe);
+  PetscCall(PetscFree(rhs));
+  PetscCall(MatDestroy(&matrix));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where f_u < 0 a long stretch may need pivoting. Shorter ones leave that to the solve for their ends. */
+PetscErrorCode TGStreamSolve(const TGRun *run, TGField *field, TGLevelRecord *level)
+{
+  const TGIndex n    = field->grid.n;
+  PetscBool     safe = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  for (TGIndex stretch = TGStreamStretch(n);; stretch = PetscMax(stretch / 8, 1)) {
+    PetscCall(TryStretch(run, field, stretch, level, &safe));
+    if (safe || TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
+    if (stretch == 1 || n / stretch * 8 > MOST_ENDS) break;
+  }
+  TGLevelSetReason(level, KSPConvergedReasons[KSP_DIVERGED_PC_FAILED]);
+  TGFail(run->record, TG_DIVERGED_LINEAR,
+         "the linear step on n = %" PetscInt64_FMT " needs more pivoting than streaming allows; try -storage full", n);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGStreamCorrectionSize(const TGStream *stream, TGMaximum *size)
+{
+  stream->field->scheme->kernels->maximum((PetscInt)stream->stretch_count, stream->ends, size);
+}
+
+/* Solves a stretch. Gives its corrections in order, or takes its errors into the maximum, or both. */
+static PetscErrorCode ExpandStretch(TGStream *stream, TGIndex stretch, PetscReal corrections[], TGMaximum *error)
+{
+  const TGSchemeKernels *kernels = stream->field->scheme->kernels;
+  const TGRange          nodes   = NodesOf(stream, (TGRange){stretch, stretch + 1});
+  const KeptTile        *kept    = stream->kept;
+  const TGChain         *link;
+  TG_ALIGNED PetscReal   tile[TG_TILE_SIZE];
+
+  PetscFunctionBegin;
+  PetscCall(CondenseStretch(stream, stretch, error ? KEEP_DEFECTS_TOO : KEEP_FACTORS, NULL, &link));
+  if (!link) {
+    /* The first pass got through it, so a callback has failed or changed its mind. */
+    if (!stream->field->scheme->error) stream->field->scheme->error = PETSC_ERR_ARG_WRONGSTATE;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(TGExpand(&stream->condenser, stream->ends + stretch, stream->blocks.rhs));
+  for (TGIndex offset = 0; offset < nodes.end - nodes.first; kept++) {
+    const TGTileShape shape = TGNextTile(nodes.end - nodes.first - offset);
+    const PetscInt    count = (PetscInt)shape.rows * TG_LANES;
+
+    stream->kernels->substitute(&kept->factors, shape, stream->blocks.rhs + offset / TG_BLOCK_ROWS, tile);
+    if (corrections) stream->kernels->scatter(tile, shape, corrections + offset);
+    if (error) {
+      kernels->add(count, tile, 1, kept->defect, tile);
+      kernels->maximum(count, tile, error);
+    }
+    offset += (TGIndex)shape.lanes * shape.rows;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Remember(TGStream *stream, TGIndex stretch, TGMaximum *error)
+{
+  const TGIndex slot = stretch % 2;
+
+  PetscFunctionBegin;
+  if (!stream->memory[slot]) PetscCall(PetscCalloc1((size_t)stream->stretch, &stream->memory[slot]));
+  PetscCall(ExpandStretch(stream, stretch, stream->memory[slot], error));
+  stream->remembered[slot] = stretch;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGStreamGetCorrection(TGStream *stream, TGIndex node, PetscReal *correction)
+{
+  const TGIndex stretch = node / stream->stretch;
+
+  if (stream->remembered[stretch % 2] != stretch) PetscCall(Remember(stream, stretch, NULL));
+  *correction = stream->memory[stretch % 2][node - stretch * stream->stretch];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
+                               PetscReal corrections[], TGMaximum *error)
+{
+  PetscInt next = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TGLog.expand, 0, 0, 0, 0));
+  while (next < count && nodes[next] < stream->field->owned.first) next++;
+  for (TGIndex stretch = stream->own_stretches.first; stretch < stream->own_stretches.end; stretch++) {
+    const TGIndex end = (stretch + 1) * stream->stretch;
+
+    if (next < count && nodes[next] < end) PetscCall(Remember(stream, stretch, error));
+    else PetscCall(ExpandStretch(stream, stretch, NULL, error));
+    for (; next < count && nodes[next] < end; next++)
+      PetscCall(TGStreamGetCorrection(stream, nodes[next], &corrections[next]));
+    TGReportProgress(run, stream->field->grid.n,
+                     first_pass_share + (1 - first_pass_share) * FractionDone(stream, stretch));
+  }
+  PetscCall(PetscLogEventEnd(TGLog.expand, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,31 @@
+/* A linear step that holds no vector of the fine mesh.
+
+   The mesh is cut into stretches of about sqrt(n) nodes. The first pass makes each tile of a stretch in cache, and
+   condenses the stretch onto its ends. The KSP solves for all the ends. After that, one stretch's work gives the
+   correction anywhere in it. */
+#ifndef TG_METHODS_TWOGRID_STREAM_H
+#define TG_METHODS_TWOGRID_STREAM_H
+
+#include "methods/twogrid/field.h"
+#include "methods/twogrid/run.h"
+
+/* The nodes in a stretch, and the bytes that a rank needs in all. */
+TGIndex TGStreamStretch(TGIndex n);
+double  TGStreamBytes(TGIndex n, PetscMPIInt ranks, double bytes_per_unknown);
+
+/* Collective. Gives the field its stream and its owned nodes, unless the run fails. */
+PetscErrorCode TGStreamSolve(const TGRun *run, TGField *field, TGLevelRecord *level);
+PetscErrorCode TGStreamDestroy(TGStream **stream);
+
+/* Not collective. The last two stretches are remembered. */
+PetscErrorCode TGStreamGetCorrection(TGStream *stream, TGIndex node, PetscReal *correction);
+
+/* Not collective. The size of the correction at the stretches' ends. */
+void TGStreamCorrectionSize(const TGStream *stream, TGMaximum *size);
+
+/* Not collective. The second pass, over the owned nodes: measures the error, and on the way picks up the correction
+   at those of the given nodes that are owned. They come in rising order. */
+PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
+                               PetscReal corrections[], TGMaximum *error);
+
+#endif

@@ -1,0 +1,270 @@
+/* From a problem's settings to its equation. */
+#include "model/draft.h"
+
+#include <string.h>
+
+#include "formula/algebra.h"
+#include "formula/landmarks.h"
+
+/* What the equation owns. An example may own something too, and still have a formula for its guess. */
+typedef struct {
+  TGProgram *programs[TG_ROLE_COUNT];
+  void      *inner;
+  PetscErrorCode (*destroy_inner)(void *inner);
+} Owned;
+
+static PetscErrorCode DestroyOwned(void *context)
+{
+  Owned *owned = context;
+
+  PetscFunctionBegin;
+  for (int role = 0; role < TG_ROLE_COUNT; role++) PetscCall(TGProgramDestroy(&owned->programs[role]));
+  if (owned->destroy_inner) PetscCall(owned->destroy_inner(owned->inner));
+  PetscCall(PetscFree(owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeOwnership(TGDraft *draft)
+{
+  Owned *owned;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&owned));
+  owned->inner                   = draft->equation->owned;
+  owned->destroy_inner           = draft->equation->destroy_owned;
+  draft->equation->owned         = owned;
+  draft->equation->destroy_owned = DestroyOwned;
+  draft->programs                = owned->programs;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateCoefficient(const TGPoints *points, const PetscReal u[], PetscReal value[],
+                                          PetscReal derivative[], void *context)
+{
+  const double *const inputs[TG_VARIABLE_COUNT] = {points->x, points->from_left, points->from_right, u};
+
+  PetscCheck(points->count <= TG_MAX_POINTS, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many points for one call");
+  TGProgramRun(context, points->count, inputs, points->repeated, (double *[]){value, derivative});
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode EvaluateProfile(const TGPoints *points, PetscReal value[], void *context)
+{
+  const double *const inputs[TG_VARIABLE_COUNT] = {points->x, points->from_left, points->from_right};
+
+  TGProgramRun(context, points->count, inputs, false, &value);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode MeasureFromEnds(TGDraft *draft, TGTerm term, TGTerm *result)
+{
+  return TGMeasureFromEnds(&draft->graph, term, draft->equation->a, draft->equation->b, result);
+}
+
+PetscErrorCode TGDraftValueAtEnd(TGDraft *draft, TGTerm term, TGEnd end, PetscReal *value)
+{
+  const PetscReal a = draft->equation->a, b = draft->equation->b, x = end == TG_END_LEFT ? a : b;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureFromEnds(draft, term, &term));
+  PetscCall(TGEvaluate(&draft->graph, term, (double[TG_VARIABLE_COUNT]){x, x - a, b - x}, value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineCoefficient(TGDraft *draft, TGFormulaRole role, TGCoefficient *coefficient)
+{
+  TGTerm outputs[2];
+
+  PetscFunctionBegin;
+  *coefficient = draft->problem->roles[role].coefficient;
+  if (!TGDraftHasFormula(draft, role)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureFromEnds(draft, draft->terms[role], &outputs[0]));
+  PetscCall(TGDifferentiate(&draft->graph, outputs[0], TG_U, 1, &outputs[1]));
+  PetscCall(TGProgramCreate(&draft->graph, draft->equation->kernel, 2, outputs, TG_MAX_POINTS, &draft->programs[role]));
+  *coefficient = (TGCoefficient){EvaluateCoefficient, draft->programs[role]};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineProfile(TGDraft *draft, TGFormulaRole role, TGProfile *profile)
+{
+  TGTerm output;
+
+  PetscFunctionBegin;
+  if (draft->problem->roles[role].is_given) *profile = draft->problem->roles[role].profile;
+  if (!TGDraftHasFormula(draft, role)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureFromEnds(draft, draft->terms[role], &output));
+  PetscCall(TGProgramCreate(&draft->graph, draft->equation->kernel, 1, &output, 0, &draft->programs[role]));
+  *profile = (TGProfile){EvaluateProfile, draft->programs[role]};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineDiffusion(TGDraft *draft)
+{
+  const TGRole *role = &draft->problem->roles[TG_FORMULA_K];
+  const TGTerm  k    = draft->terms[TG_FORMULA_K];
+
+  PetscFunctionBegin;
+  if (!role->coefficient.evaluate) {
+    TGCheckInput(!TGIsConstant(&draft->graph, k) || draft->graph.nodes[k].value > 0, TGProblemComm(draft->problem),
+                 "%s %s: the diffusion coefficient must be positive", TGRoleOption(draft->problem, TG_FORMULA_K).text,
+                 TGQuote(role->formula).text);
+    draft->equation->diffusion_ignores_u = TGUses(&draft->graph, k, TG_USES_U) ? PETSC_FALSE : PETSC_TRUE;
+    if (k == TG_ONE) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(DefineCoefficient(draft, TG_FORMULA_K, &draft->equation->diffusion));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadFormulas(TGDraft *draft)
+{
+  static const unsigned variables[TG_ROLE_COUNT] = {[TG_FORMULA_F]     = TG_USES_X | TG_USES_U,
+                                                    [TG_FORMULA_K]     = TG_USES_X | TG_USES_U,
+                                                    [TG_FORMULA_LEFT]  = TG_USES_X | TG_USES_U | TG_USES_DU,
+                                                    [TG_FORMULA_RIGHT] = TG_USES_X | TG_USES_U | TG_USES_DU,
+                                                    [TG_FORMULA_EXACT] = TG_USES_X,
+                                                    [TG_FORMULA_GUESS] = TG_USES_X};
+  TGProblem             problem                  = draft->problem;
+  TGScope               scope                    = draft->constants.scope;
+
+  PetscFunctionBegin;
+  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) {
+    draft->terms[role] = role == TG_FORMULA_K ? TG_ONE : TG_ZERO;
+    if (!TGDraftHasFormula(draft, role)) continue;
+    scope.variables   = variables[role];
+    scope.is_equation = role == TG_FORMULA_LEFT || role == TG_FORMULA_RIGHT;
+    PetscCall(TGReadFormula(TGProblemComm(problem), TGRoleOption(problem, role).text, problem->roles[role].formula,
+                            &scope, &draft->graph, &draft->terms[role]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineLandmarks(TGDraft *draft)
+{
+  const TGTerm  sources[] = {draft->terms[TG_FORMULA_F], draft->terms[TG_FORMULA_K], draft->terms[TG_FORMULA_GUESS]};
+  TGProblem     problem   = draft->problem;
+  TGScalarForm *equation  = draft->equation;
+  TGLandmarks   found     = {.a = equation->a, .b = equation->b};
+  PetscReal     x;
+
+  PetscFunctionBegin;
+  TGCheckInput(problem->landmarks.count <= TG_MAX_LANDMARKS, TGProblemComm(problem), "%s: there may be at most %d",
+               TGProblemOption(problem, "-landmarks").text, TG_MAX_LANDMARKS);
+  for (PetscInt i = 0; i < problem->landmarks.count; i++) {
+    PetscCall(TGProblemResolveNumber(problem, &draft->constants, "-landmarks", problem->landmarks.numbers[i], &x));
+    TGCheckInput(x >= found.a && x <= found.b, TGProblemComm(problem), "%s %.15g: outside the interval [%.15g, %.15g]",
+                 TGProblemOption(problem, "-landmarks").text, x, found.a, found.b);
+    TGLandmarksAdd(&found, x);
+  }
+  PetscCall(TGLandmarksFind(&found, &draft->graph, equation->kernel, PETSC_STATIC_ARRAY_LENGTH(sources), sources));
+  if (!found.count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(found.count, &equation->landmarks));
+  PetscCall(PetscArraycpy(equation->landmarks, found.x, found.count));
+  equation->landmark_count = found.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The first option that is set although only a user's own problem has it, or NULL. */
+static const char *FirstOwnSetting(TGProblem problem)
+{
+  for (int role = TG_FORMULA_F; role < TG_FORMULA_GUESS; role++)
+    if (problem->roles[role].is_given) return TGRoleOptions[role].name;
+  if (problem->interval.count) return "-interval";
+  if (problem->geometry_is_given) return "-geometry";
+  if (problem->parameter_count) return "-param";
+  return problem->manufacture ? "-manufacture" : NULL;
+}
+
+static PetscErrorCode CheckConflicts(TGProblem problem)
+{
+  const char *setting = FirstOwnSetting(problem);
+
+  PetscFunctionBegin;
+  if (!TGProblemIsUsers(problem)) {
+    TGCheckInput(!setting, TGProblemComm(problem),
+                 "%s conflicts with %s %s, which is fixed; give your own equation with %s",
+                 TGProblemOption(problem, setting).text, TGProblemOption(problem, "-problem").text, problem->type->name,
+                 TGRoleOption(problem, TG_FORMULA_F).text);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  TGCheckInput(problem->roles[TG_FORMULA_F].is_given, TGProblemComm(problem),
+               "%s %s: f is missing; give it with %s, or from C with TGProblemSetReaction()",
+               TGProblemOption(problem, "-problem").text, problem->type->name,
+               TGRoleOption(problem, TG_FORMULA_F).text);
+  if (!problem->manufacture) PetscFunctionReturn(PETSC_SUCCESS);
+  TGCheckInput(problem->roles[TG_FORMULA_EXACT].is_given, TGProblemComm(problem), "%s needs %s, the solution to make",
+               TGProblemOption(problem, "-manufacture").text, TGRoleOption(problem, TG_FORMULA_EXACT).text);
+  for (TGFormulaRole role = TG_FORMULA_F; role < TG_FORMULA_GUESS; role++) {
+    const TGRole *filling = &problem->roles[role];
+
+    TGCheckInput(!filling->coefficient.evaluate && !filling->profile.evaluate && !filling->condition.evaluate,
+                 TGProblemComm(problem), "%s needs a formula for %s, not a callback",
+                 TGProblemOption(problem, "-manufacture").text, TGRoleOption(problem, role).text);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineDomain(TGDraft *draft)
+{
+  TGProblem     problem  = draft->problem;
+  TGScalarForm *equation = draft->equation;
+
+  PetscFunctionBegin;
+  PetscCall(TGProblemResolveInterval(problem, &draft->constants, &equation->a, &equation->b));
+  TGCheckInput(problem->geometry == TG_GEOMETRY_SLAB || equation->a >= 0, TGProblemComm(problem),
+               "%s %.15g,%.15g conflicts with %s %s: x is the radius, so it cannot be negative",
+               TGProblemOption(problem, "-interval").text, equation->a, equation->b,
+               TGProblemOption(problem, "-geometry").text, TGGeometryNames[problem->geometry]);
+  equation->geometry = problem->geometry;
+  equation->layers   = TG_LAYERS_BOTH;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DefineOwnEquation(TGDraft *draft)
+{
+  PetscFunctionBegin;
+  PetscCall(DefineDiffusion(draft));
+  PetscCall(TGDraftDefineCondition(draft, TG_END_LEFT));
+  PetscCall(TGDraftDefineCondition(draft, TG_END_RIGHT));
+  if (draft->problem->manufacture) PetscCall(TGDraftManufactureSource(draft));
+  PetscCall(TGDraftFencePoles(draft));
+  PetscCall(DefineCoefficient(draft, TG_FORMULA_F, &draft->equation->reaction));
+  PetscCall(DefineProfile(draft, TG_FORMULA_EXACT, &draft->equation->exact));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Define(TGDraft *draft)
+{
+  const TGProblemType *type = draft->problem->type;
+
+  PetscFunctionBegin;
+  PetscCall(TGConstantsCreate(draft->problem, &draft->constants));
+  PetscCall(TGGraphCreate(&draft->graph));
+  PetscCall(PetscStrncpy(draft->equation->name, type->name, sizeof draft->equation->name));
+  PetscCall(type->define ? type->define(draft->equation) : DefineDomain(draft));
+  PetscCall(TakeOwnership(draft));
+  PetscCall(ReadFormulas(draft));
+  PetscCall(DefineProfile(draft, TG_FORMULA_GUESS, &draft->equation->guess));
+  if (!type->define) PetscCall(DefineOwnEquation(draft));
+  PetscCall(DefineLandmarks(draft));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProblemCreateScalarForm(TGProblem problem, TGKernel kernel, TGScalarForm **equation)
+{
+  TGDraft draft = {.problem = problem};
+
+  PetscFunctionBegin;
+  *equation = NULL;
+  PetscCall(CheckConflicts(problem));
+  PetscCall(TGScalarFormCreate(&draft.equation));
+  draft.equation->kernel = kernel;
+  draft.equation->eps    = TGProblemEps(problem);
+
+  const PetscErrorCode status = Define(&draft);
+  PetscCall(TGGraphDestroy(&draft.graph));
+  PetscCall(TGConstantsDestroy(&draft.constants));
+  if (status) PetscCall(TGScalarFormRelease(&draft.equation));
+  PetscCall(status);
+  *equation = draft.equation;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

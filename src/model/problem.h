@@ -1,0 +1,24 @@
+/* What the solver needs of a TGProblem beyond its public setters. */
+#ifndef TG_MODEL_PROBLEM_H
+#define TG_MODEL_PROBLEM_H
+
+#include "model/scalar.h"
+
+PetscErrorCode TGProblemCreate(MPI_Comm comm, TGProblem *problem);
+PetscErrorCode TGProblemDestroy(TGProblem *problem);
+
+/* Reads the options under the object's prefix. */
+PetscErrorCode TGProblemSetFromOptions(TGProblem problem);
+
+PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer);
+
+/* The value of a formula in eps and the parameters, which is refused under the name `option` if it is bad. */
+PetscErrorCode TGProblemParseReal(TGProblem problem, const char option[], const char text[], PetscReal *value);
+
+/* Whether it is the user's own, and not one of the examples. */
+PetscBool TGProblemIsUsers(TGProblem problem);
+
+/* Checks the settings and fixes them in a new equation, for a kernel other than TG_KERNEL_AUTO. */
+PetscErrorCode TGProblemCreateScalarForm(TGProblem problem, TGKernel kernel, TGScalarForm **equation);
+
+#endif

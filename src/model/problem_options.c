@@ -1,0 +1,136 @@
+/* A problem's options, and its description in their terms. */
+#include <string.h>
+#include <strings.h>
+
+#include "model/settings.h"
+
+const TGOption TGRoleOptions[TG_ROLE_COUNT] = {
+    [TG_FORMULA_F]     = {"-f", "none", "Your own f, a formula in x, u, eps and the parameters"},
+    [TG_FORMULA_K]     = {"-k", "1", "The diffusion coefficient, a formula in the same variables"},
+    [TG_FORMULA_LEFT]  = {"-left", "u=0", "The condition at a, an equation in u and du; du=0 at a centre"},
+    [TG_FORMULA_RIGHT] = {"-right", "u=0", "The condition at b, such as u=1, du=0 or eps*du=-2*u"},
+    [TG_FORMULA_EXACT] = {"-exact", "none", "The exact solution, a formula in x, for errors and orders"},
+    [TG_FORMULA_GUESS] = {"-guess", "the reduced solution", "Newton's start, a formula in x; it picks the branch"},
+};
+
+static PetscErrorCode ReadType(TGProblem problem, const char **type)
+{
+  const TGOption option = {"-problem", TG_PROBLEM_EXAMPLE1, "One of the paper's problems: example1 or example2"};
+
+  PetscFunctionBegin;
+  PetscCall(TGOptionsText((PetscObject)problem, option, type));
+  if (*type) PetscCall(TGProblemSetType(problem, *type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadFormulas(TGProblem problem, const char type[])
+{
+  const char *text;
+
+  PetscFunctionBegin;
+  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) {
+    PetscCall(TGOptionsText((PetscObject)problem, TGRoleOptions[role], &text));
+    if (!text) continue;
+    TGCheckInput(role != TG_FORMULA_F || !type || !strcasecmp(type, TG_PROBLEM_FORMULA), TGProblemComm(problem),
+                 "%s conflicts with %s %s: give your own equation or a built-in one, not both",
+                 TGRoleOption(problem, role).text, TGProblemOption(problem, "-problem").text, type);
+    PetscCall(TGProblemSetFormula(problem, role, text));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `wanted` is the length that the list must have, or 0 for any. */
+static PetscErrorCode ReadNumbers(TGProblem problem, TGOption option, PetscInt wanted, TGNumbers *numbers)
+{
+  const TGOptionName name = TGProblemOption(problem, option.name);
+  const char        *text;
+  TGList             list;
+
+  PetscFunctionBegin;
+  PetscCall(TGOptionsText((PetscObject)problem, option, &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGParseList(TGProblemComm(problem), name.text, text, &list));
+
+  const PetscInt count = list.count;
+  if (!wanted || count == wanted) {
+    PetscCall(TGNumbersReset(numbers, count));
+    for (PetscInt i = 0; i < count; i++) PetscCall(PetscStrallocpy(list.items[i], &numbers->numbers[i].formula));
+  }
+  PetscCall(TGListDestroy(&list));
+  TGCheckInput(!wanted || count == wanted, TGProblemComm(problem),
+               "%s %s: %" PetscInt_FMT " numbers are needed, as in %s%s", name.text, TGQuote(text).text, wanted,
+               option.fallback, count > wanted ? "; write a point, not a decimal comma" : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProblemSetFromOptions(TGProblem problem)
+{
+  const TGOption eps_option  = {"-eps", "1e-2, or 1 with -f", "The small parameter"};
+  const TGOption interval    = {"-interval", "0,1", "The ends a,b"};
+  const TGOption shape       = {"-geometry", "slab", "Sets m to 0, 1 or 2"};
+  const TGOption manufacture = {"-manufacture", "off", "Add the source and end data that make -exact the solution"};
+  const TGOption landmarks = {"-landmarks", "those of the formulas", "Points x1,x2,... where the data change sharply"};
+  PetscObject    object    = (PetscObject)problem;
+  const char    *type;
+  PetscReal      eps;
+  int            geometry;
+  PetscBool      given;
+
+  PetscFunctionBegin;
+  PetscCall(TGOptionsHeading(object, "Problem options"));
+  PetscCall(ReadType(problem, &type));
+  PetscCall(TGOptionsReal(object, eps_option, &eps, &given));
+  if (given) PetscCall(TGProblemSetEps(problem, eps));
+  PetscCall(ReadFormulas(problem, type));
+  PetscCall(ReadNumbers(problem, interval, 2, &problem->interval));
+  PetscCall(TGOptionsChoice(object, shape, TGGeometryNames, &geometry, &given));
+  if (given) PetscCall(TGProblemSetGeometry(problem, (TGGeometry)geometry));
+  PetscCall(TGProblemReadParameters(problem));
+  PetscCall(TGOptionsFlag(object, manufacture, &problem->manufacture, NULL));
+  PetscCall(ReadNumbers(problem, landmarks, 0, &problem->landmarks));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewRole(TGProblem problem, TGFormulaRole role, PetscViewer viewer)
+{
+  const TGRole *filling = &problem->roles[role];
+  const char   *name    = TGRoleOptions[role].name + 1;
+  const bool    is_end  = role == TG_FORMULA_LEFT || role == TG_FORMULA_RIGHT;
+
+  PetscFunctionBegin;
+  if (!filling->is_given) PetscFunctionReturn(PETSC_SUCCESS);
+  if (filling->formula) PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: %s\n", name, TGQuote(filling->formula).text));
+  else if (is_end && !filling->condition.evaluate)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: u=%.15g\n", name, filling->condition.value));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: a callback\n", name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewParameter(const TGParameter *parameter, PetscViewer viewer)
+{
+  const TGNumber number = parameter->number;
+
+  PetscFunctionBegin;
+  if (number.formula)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  param: %s=%s\n", parameter->name, TGQuote(number.formula).text));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  param: %s=%.15g\n", parameter->name, number.value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer)
+{
+  PetscBool is_ascii;
+  PetscReal a, b;
+
+  PetscFunctionBegin;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(TGProblemComm(problem), &viewer));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_ascii));
+  if (!is_ascii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGProblemGetInterval(problem, &a, &b));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Problem: %s, eps = %.15g, %s on [%.15g, %.15g]%s\n", problem->type->name,
+                                   TGProblemEps(problem), TGGeometryNames[problem->geometry], a, b,
+                                   problem->manufacture ? ", manufactured" : ""));
+  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) PetscCall(ViewRole(problem, role, viewer));
+  for (PetscInt i = 0; i < problem->parameter_count; i++) PetscCall(ViewParameter(&problem->parameters[i], viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

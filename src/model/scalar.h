@@ -1,0 +1,72 @@
+/* One reaction-diffusion equation, -eps^2 x^-m (x^m k u')' + f = 0, in the parts that the three-point scheme needs. */
+#ifndef TG_MODEL_SCALAR_H
+#define TG_MODEL_SCALAR_H
+
+#include <tg/mesh.h>
+#include <tg/problem.h>
+
+#include "base/kernel.h"
+#include "model/function.h"
+
+typedef struct {
+  TGCoefficientFn *evaluate;
+  void            *context;
+} TGCoefficient;
+
+typedef struct {
+  TGProfileFn *evaluate;
+  void        *context;
+} TGProfile;
+
+typedef struct {
+  TGConditionFn *evaluate; /* NULL where u is given */
+  void          *context;
+  PetscReal      value; /* the given u */
+} TGCondition;
+
+/* The integral of k over u from `low` to `high`, and k at those two, where k is a function of u alone. */
+typedef void TGKirchhoffFn(PetscInt count, const PetscReal low[], const PetscReal high[], PetscReal integral[],
+                           PetscReal k_low[], PetscReal k_high[]);
+
+typedef struct TGScalarForm {
+  char       name[32];
+  TGKernel   kernel;
+  PetscReal  eps, a, b;
+  TGGeometry geometry;
+
+  TGCoefficient  reaction;
+  TGCoefficient  diffusion;           /* none means k = 1 */
+  PetscBool      diffusion_ignores_u; /* saves the quadrature */
+  TGKirchhoffFn *kirchhoff;           /* replaces the quadrature, if there is a closed form */
+  TGCondition    ends[2];             /* by TGEnd; the centre of a cylinder or sphere has u' = 0 */
+  TGProfile      exact, guess;        /* either may be absent */
+
+  TGLayers  layers;
+  PetscReal c0; /* 0 if it is to be estimated */
+
+  PetscInt   landmark_count;
+  PetscReal *landmarks; /* inside the interval; freed with the equation */
+
+  void *owned; /* whatever the contexts point into */
+  PetscErrorCode (*destroy_owned)(void *owned);
+  PetscInt references;
+} TGScalarForm;
+
+/* An end as the single point of a callback. */
+typedef struct {
+  PetscReal x[TG_VECTOR_PAD], from_left[TG_VECTOR_PAD], from_right[TG_VECTOR_PAD];
+} TGEndPlace;
+
+/* The result points into `place`. */
+TGPoints TGScalarFormEnd(const TGScalarForm *equation, TGEnd end, TGEndPlace *place);
+
+/* Makes an empty equation with one reference. */
+PetscErrorCode TGScalarFormCreate(TGScalarForm **equation);
+TGScalarForm  *TGScalarFormRetain(TGScalarForm *equation);
+PetscErrorCode TGScalarFormRelease(TGScalarForm **equation);
+
+/* The paper's examples. Each completes an equation that has its kernel and eps. */
+PetscErrorCode TGScalarFormDefine_Example1(TGScalarForm *equation);
+PetscErrorCode TGScalarFormDefine_Example2(TGScalarForm *equation);
+
+#endif

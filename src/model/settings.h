@@ -1,0 +1,97 @@
+/* A TGProblem: what the user has set, unchecked until an equation is made of it. */
+#ifndef TG_MODEL_SETTINGS_H
+#define TG_MODEL_SETTINGS_H
+
+#include "formula/reader.h"
+#include "model/problem.h"
+#include "options/options.h"
+
+enum { TG_ROLE_COUNT = TG_FORMULA_GUESS + 1 };
+
+typedef struct {
+  const char *name;
+  PetscErrorCode (*define)(TGScalarForm *equation); /* NULL for the user's own */
+} TGProblemType;
+
+/* What fills one role: a formula, the callback that suits the role, an end's value, or nothing. */
+typedef struct {
+  PetscBool     is_given;
+  char         *formula;
+  TGCoefficient coefficient;
+  TGProfile     profile;
+  TGCondition   condition;
+} TGRole;
+
+/* A number, or a formula that has to wait for eps and the parameters. */
+typedef struct {
+  char     *formula;
+  PetscReal value;
+} TGNumber;
+
+typedef struct {
+  char     name[TG_MAX_NAME + 1];
+  TGNumber number;
+  bool     is_flattened; /* from -param_NAME, which keeps neither the case of names nor their order */
+} TGParameter;
+
+typedef struct {
+  PetscInt  count;
+  TGNumber *numbers;
+} TGNumbers;
+
+struct _p_TGProblem {
+  PETSCHEADER(int);
+  const TGProblemType *type;
+  PetscReal            eps; /* 0 for the default */
+  TGGeometry           geometry;
+  PetscBool            geometry_is_given, manufacture;
+  TGNumbers            interval; /* empty for the default */
+  TGNumbers            landmarks;
+  TGRole               roles[TG_ROLE_COUNT];
+  PetscInt             parameter_count;
+  TGParameter         *parameters;
+};
+
+/* Indexed by TGFormulaRole, and by TGGeometry with NULL at the end. */
+extern const TGOption    TGRoleOptions[TG_ROLE_COUNT];
+extern const char *const TGGeometryNames[];
+
+static inline MPI_Comm TGProblemComm(TGProblem problem) { return ((PetscObject)problem)->comm; }
+
+static inline TGOptionName TGProblemOption(TGProblem problem, const char name[])
+{
+  return TGOptionsName((PetscObject)problem, name);
+}
+
+static inline TGOptionName TGRoleOption(TGProblem problem, TGFormulaRole role)
+{
+  return TGProblemOption(problem, TGRoleOptions[role].name);
+}
+
+static inline TGFormulaRole TGEndRole(TGEnd end) { return end == TG_END_LEFT ? TG_FORMULA_LEFT : TG_FORMULA_RIGHT; }
+
+PetscReal TGProblemEps(TGProblem problem);
+
+/* Gives `count` zeros in place of the old numbers. */
+PetscErrorCode TGNumbersReset(TGNumbers *numbers, PetscInt count);
+
+/* Adds a parameter, or replaces the one of that name. It has `value` if `formula` is NULL. */
+PetscErrorCode TGProblemStoreParameter(TGProblem problem, const char name[], const char formula[], PetscReal value,
+                                       bool is_flattened);
+PetscErrorCode TGProblemReadParameters(TGProblem problem);
+
+/* The values of eps and the parameters, as a scope without variables. */
+typedef struct {
+  TGNamedValue *values;
+  TGScope       scope;
+} TGConstants;
+
+/* Destroy them even if this fails. */
+PetscErrorCode TGConstantsCreate(TGProblem problem, TGConstants *constants);
+PetscErrorCode TGConstantsDestroy(TGConstants *constants);
+
+PetscErrorCode TGProblemResolveNumber(TGProblem problem, const TGConstants *constants, const char option[],
+                                      TGNumber number, PetscReal *value);
+PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *constants, PetscReal *a, PetscReal *b);
+
+#endif
