@@ -57,7 +57,7 @@ PetscErrorCode TGSolutionFinish(TGSolution solution, const char algorithm[])
   summary->levels     = solution->levels;
   summary->warnings   = solution->warnings;
   summary->message    = record->message;
-  summary->problem    = plan->scheme->equation->name;
+  summary->problem    = plan->scheme->model->name;
   summary->mesh_type  = plan->mesh_type;
   summary->kernel     = TGKernelNames[plan->rule.kernel];
   summary->algorithm  = algorithm;
@@ -156,11 +156,10 @@ PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, cons
   PetscCall(TGSolutionGetNodes(solution, count, nodes, NULL, error, NULL));
   TGScheme    *scheme = solution->plan.scheme;
   const TGGrid grid   = GridOf(solution);
-  TGCheckInput(scheme->equation->exact.evaluate, PETSC_COMM_SELF,
-               "The problem has no exact solution; give one with -exact");
+  TGCheckInput(scheme->exact, PETSC_COMM_SELF, "The problem has no exact solution; give one with -exact");
   for (PetscInt first = 0; first < count; first += TG_TILE_SIZE) {
     TGSchemePlaceNodes(scheme, &grid, PetscMin(TG_TILE_SIZE, count - first), nodes + first);
-    TGSchemeProfile(scheme, scheme->equation->exact, exact);
+    TGSchemeProfile(scheme, scheme->exact, exact);
     for (PetscInt p = 0; p < scheme->block.count; p++) error[first + p] -= exact[p];
   }
   PetscCall(scheme->error);

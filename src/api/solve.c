@@ -80,19 +80,15 @@ static PetscErrorCode Solve(TGSolver solver, TGSolution solution)
 
   PetscFunctionBegin;
   PetscCall(TGPlanMake(solver, plan));
-  const TGRun run = {PetscObjectComm((PetscObject)solution),
-                     ((PetscObject)solver)->prefix,
-                     plan->scheme,
-                     &solution->record,
-                     solver->progress,
-                     solver->progress_context};
+  const TGRun run = {PetscObjectComm((PetscObject)solution), ((PetscObject)solver)->prefix, &solution->record,
+                     solver->progress, solver->progress_context};
   TGPlanWarn(solver, plan, run.record);
   run.record->summary.N = plan->sizes[0];
   const TGStart start   = TGUsualStart(&solver->start);
   if (plan->tol > 0) PetscCall(TGSolveToTolerance(&run, plan, start, &solution->piecewise, &solution->sketch));
   else if (plan->adaptive) PetscCall(SolveOnAdaptiveMesh(&run, start, solution));
   else PetscCall(TGLadderSolve(&run, plan, start, &solution->field, &solution->sketch));
-  PetscCall(TGSchemeCheck(run.comm, run.scheme));
+  PetscCall(TGSchemeCheck(run.comm, plan->scheme));
   run.record->summary.seconds = MPI_Wtime() - began;
   PetscCall(TGSolutionFinish(solution, plan->tol > 0 ? "tol" : TGAlgorithmNames[solver->algorithm]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <strings.h>
 
+#include "api/register.h"
 #include "api/solution.h"
 #include "model/problem.h"
 #include "options/options.h"

@@ -2,7 +2,8 @@
 #ifndef TG_API_SOLVER_H
 #define TG_API_SOLVER_H
 
-#include "methods/twogrid/run.h"
+#include "mesh/mesh.h"
+#include "methods/twogrid/scheme/failure.h"
 #include "methods/twogrid/start.h"
 
 /* A number that is 0 has not been chosen. */

@@ -2,9 +2,8 @@
 #ifndef TG_MESH_MESH_H
 #define TG_MESH_MESH_H
 
+#include "base/run.h"
 #include "mesh/grid.h"
-
-enum { TG_NAME_SIZE = 64 };
 
 struct _p_TGMesh {
   PETSCHEADER(int);

@@ -53,7 +53,7 @@ static PetscErrorCode StartAt(const TGDraft *draft, TGEnd end, PetscReal *start)
   const TGPoints      points = TGScalarFormEnd(equation, end, &place);
 
   PetscFunctionBegin;
-  if (equation->guess.evaluate) PetscCall(equation->guess.evaluate(&points, guess, equation->guess.context));
+  if (draft->model->guess) PetscCall(TGFunctionValues(draft->model->guess, &points, guess));
   *start = isfinite(guess[0]) ? guess[0] : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

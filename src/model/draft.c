@@ -1,4 +1,4 @@
-/* From a problem's settings to its equation. */
+/* From a problem's settings to its model. */
 #include "model/draft.h"
 
 #include <string.h>
@@ -6,7 +6,7 @@
 #include "formula/algebra.h"
 #include "formula/landmarks.h"
 
-/* What the equation owns. An example may own something too, and still have a formula for its guess. */
+/* What the equation owns. An example may own something too. */
 typedef struct {
   TGProgram *programs[TG_ROLE_COUNT];
   void      *inner;
@@ -85,16 +85,27 @@ static PetscErrorCode DefineCoefficient(TGDraft *draft, TGFormulaRole role, TGCo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DefineProfile(TGDraft *draft, TGFormulaRole role, TGProfile *profile)
+static PetscErrorCode DestroyProgram(void *context)
 {
-  TGTerm output;
+  TGProgram *program = context;
+
+  return TGProgramDestroy(&program);
+}
+
+PetscErrorCode TGDraftCreateFunction(TGDraft *draft, TGFormulaRole role, TGKernel kernel, PetscReal a, PetscReal b,
+                                     TGFunction **function)
+{
+  const TGRole *filling = &draft->problem->roles[role];
+  TGProgram    *program;
+  TGTerm        output;
 
   PetscFunctionBegin;
-  if (draft->problem->roles[role].is_given) *profile = draft->problem->roles[role].profile;
-  if (!TGDraftHasFormula(draft, role)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MeasureFromEnds(draft, draft->terms[role], &output));
-  PetscCall(TGProgramCreate(&draft->graph, draft->equation->kernel, 1, &output, 0, &draft->programs[role]));
-  *profile = (TGProfile){EvaluateProfile, draft->programs[role]};
+  *function = NULL;
+  if (filling->profile.evaluate) PetscCall(TGFunctionCreateProfile(filling->profile, NULL, a, b, function));
+  if (!filling->formula) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGMeasureFromEnds(&draft->graph, draft->terms[role], a, b, &output));
+  PetscCall(TGProgramCreate(&draft->graph, kernel, 1, &output, 0, &program));
+  PetscCall(TGFunctionCreateProfile((TGProfile){EvaluateProfile, program}, DestroyProgram, a, b, function));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +126,7 @@ static PetscErrorCode DefineDiffusion(TGDraft *draft)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFormulas(TGDraft *draft)
+PetscErrorCode TGDraftReadFormula(TGDraft *draft, TGFormulaRole role)
 {
   static const unsigned variables[TG_ROLE_COUNT] = {[TG_FORMULA_F]     = TG_USES_X | TG_USES_U,
                                                     [TG_FORMULA_K]     = TG_USES_X | TG_USES_U,
@@ -127,13 +138,21 @@ static PetscErrorCode ReadFormulas(TGDraft *draft)
   TGScope               scope                    = draft->constants.scope;
 
   PetscFunctionBegin;
+  scope.variables   = variables[role];
+  scope.is_equation = role == TG_FORMULA_LEFT || role == TG_FORMULA_RIGHT;
+  PetscCall(TGReadFormula(TGProblemComm(problem), TGRoleOption(problem, role).text, problem->roles[role].formula,
+                          &scope, &draft->graph, &draft->terms[role]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The exact solution is read only where the problem is to be made from it. */
+static PetscErrorCode ReadFormulas(TGDraft *draft)
+{
+  PetscFunctionBegin;
   for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) {
     draft->terms[role] = role == TG_FORMULA_K ? TG_ONE : TG_ZERO;
-    if (!TGDraftHasFormula(draft, role)) continue;
-    scope.variables   = variables[role];
-    scope.is_equation = role == TG_FORMULA_LEFT || role == TG_FORMULA_RIGHT;
-    PetscCall(TGReadFormula(TGProblemComm(problem), TGRoleOption(problem, role).text, problem->roles[role].formula,
-                            &scope, &draft->graph, &draft->terms[role]));
+    if (role == TG_FORMULA_EXACT && !draft->problem->manufacture) continue;
+    if (TGDraftHasFormula(draft, role)) PetscCall(TGDraftReadFormula(draft, role));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -157,9 +176,9 @@ static PetscErrorCode DefineLandmarks(TGDraft *draft)
   }
   PetscCall(TGLandmarksFind(&found, &draft->graph, equation->kernel, PETSC_STATIC_ARRAY_LENGTH(sources), sources));
   if (!found.count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(found.count, &equation->landmarks));
-  PetscCall(PetscArraycpy(equation->landmarks, found.x, found.count));
-  equation->landmark_count = found.count;
+  PetscCall(PetscMalloc1(found.count, &draft->model->landmarks));
+  PetscCall(PetscArraycpy(draft->model->landmarks, found.x, found.count));
+  draft->model->landmark_count = found.count;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -228,43 +247,63 @@ static PetscErrorCode DefineOwnEquation(TGDraft *draft)
   if (draft->problem->manufacture) PetscCall(TGDraftManufactureSource(draft));
   PetscCall(TGDraftFencePoles(draft));
   PetscCall(DefineCoefficient(draft, TG_FORMULA_F, &draft->equation->reaction));
-  PetscCall(DefineProfile(draft, TG_FORMULA_EXACT, &draft->equation->exact));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DescribeModel(TGDraft *draft)
+{
+  TGModel *model = draft->model;
+
+  PetscFunctionBegin;
+  PetscCall(PetscStrncpy(model->name, draft->problem->type->name, sizeof model->name));
+  model->kernel  = draft->equation->kernel;
+  model->eps     = draft->equation->eps;
+  model->a       = draft->equation->a;
+  model->b       = draft->equation->b;
+  model->is_by_f = PETSC_TRUE;
+  PetscCall(PetscNew(&model->functions));
+  model->functions[0]   = (TGModelFunction){.name = "u", .order = 2, .typed_order = 2, .flux_of = -1};
+  model->function_count = model->user_function_count = 1;
+  model->state_count                                 = 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Define(TGDraft *draft)
 {
-  const TGProblemType *type = draft->problem->type;
+  const TGProblemType *type  = draft->problem->type;
+  TGModel             *model = draft->model;
 
   PetscFunctionBegin;
   PetscCall(TGConstantsCreate(draft->problem, &draft->constants));
   PetscCall(TGGraphCreate(&draft->graph));
-  PetscCall(PetscStrncpy(draft->equation->name, type->name, sizeof draft->equation->name));
   PetscCall(type->define ? type->define(draft->equation) : DefineDomain(draft));
+  PetscCall(DescribeModel(draft));
   PetscCall(TakeOwnership(draft));
   PetscCall(ReadFormulas(draft));
-  PetscCall(DefineProfile(draft, TG_FORMULA_GUESS, &draft->equation->guess));
+  PetscCall(TGDraftCreateFunction(draft, TG_FORMULA_GUESS, model->kernel, model->a, model->b, &model->guess));
   if (!type->define) PetscCall(DefineOwnEquation(draft));
   PetscCall(DefineLandmarks(draft));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGProblemCreateScalarForm(TGProblem problem, TGKernel kernel, TGScalarForm **equation)
+PetscErrorCode TGProblemCreateModel(TGProblem problem, TGKernel kernel, TGModel **model)
 {
   TGDraft draft = {.problem = problem};
 
   PetscFunctionBegin;
-  *equation = NULL;
+  *model = NULL;
   PetscCall(CheckConflicts(problem));
-  PetscCall(TGScalarFormCreate(&draft.equation));
+  PetscCall(TGModelCreate(&draft.model));
+  PetscCall(TGScalarFormCreate(&draft.model->scalar));
+  draft.equation         = draft.model->scalar;
   draft.equation->kernel = kernel;
   draft.equation->eps    = TGProblemEps(problem);
 
   const PetscErrorCode status = Define(&draft);
   PetscCall(TGGraphDestroy(&draft.graph));
   PetscCall(TGConstantsDestroy(&draft.constants));
-  if (status) PetscCall(TGScalarFormRelease(&draft.equation));
+  if (status) PetscCall(TGModelRelease(&draft.model));
   PetscCall(status);
-  *equation = draft.equation;
+  *model = draft.model;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,8 @@
 
 typedef struct {
   TGProblem     problem;
-  TGScalarForm *equation;
+  TGModel      *model;
+  TGScalarForm *equation; /* the model's */
   TGConstants   constants;
   TGGraph       graph;
   TGTerm        terms[TG_ROLE_COUNT]; /* of the roles that formulas fill */
@@ -25,10 +26,17 @@ static inline bool TGDraftHasCentre(const TGDraft *draft)
   return draft->equation->geometry != TG_GEOMETRY_SLAB && draft->equation->a == 0;
 }
 
+/* Reads a role's formula into its term. The draft needs its constants and its graph. */
+PetscErrorCode TGDraftReadFormula(TGDraft *draft, TGFormulaRole role);
+
+/* The function that a role in x alone gives on [a, b], from its term or its callback; NULL if the role is not given. */
+PetscErrorCode TGDraftCreateFunction(TGDraft *draft, TGFormulaRole role, TGKernel kernel, PetscReal a, PetscReal b,
+                                     TGFunction **function);
+
 /* The value at an end of a term in x. */
 PetscErrorCode TGDraftValueAtEnd(TGDraft *draft, TGTerm term, TGEnd end, PetscReal *value);
 
-/* Sets the equation's condition at one end. It needs the equation's guess. */
+/* Sets the equation's condition at one end. It needs the model's guess. */
 PetscErrorCode TGDraftDefineCondition(TGDraft *draft, TGEnd end);
 
 /* Makes f undefined beyond the poles in u that the solution cannot cross. It needs the equation's conditions. */

@@ -1,4 +1,4 @@
-/* The vector kernels of the paper's examples. */
+/* The paper's examples, and their vector kernels. */
 #ifndef TG_MODEL_EXAMPLES_H
 #define TG_MODEL_EXAMPLES_H
 
@@ -12,5 +12,12 @@ typedef struct {
 
 TG_DECLARE_KERNELS(TGExampleKernels, TGExample1);
 TG_DECLARE_KERNELS(TGExampleKernels, TGExample2);
+
+/* Each completes an equation that has its kernel and eps. */
+PetscErrorCode TGScalarFormDefine_Example1(TGScalarForm *equation);
+PetscErrorCode TGScalarFormDefine_Example2(TGScalarForm *equation);
+
+TGProfileFn *TGExact_Example1(TGKernel kernel);
+TGProfileFn *TGExact_Example2(TGKernel kernel);
 
 #endif

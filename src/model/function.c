@@ -27,3 +27,42 @@ PetscErrorCode TGFunctionRelease(TGFunction **function)
   PetscCall(PetscFree(released));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+typedef struct {
+  TGProfile profile;
+  PetscErrorCode (*destroy)(void *context);
+} OwnedProfile;
+
+static PetscErrorCode Evaluate_Profile(const TGFunction *function, const TGPoints *points, PetscReal *const values[])
+{
+  const OwnedProfile *owned = function->data;
+
+  return values[0] ? owned->profile.evaluate(points, values[0], owned->profile.context) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode Destroy_Profile(void *data)
+{
+  OwnedProfile *owned = data;
+
+  PetscFunctionBegin;
+  if (owned->destroy) PetscCall(owned->destroy(owned->profile.context));
+  PetscCall(PetscFree(owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFunctionCreateProfile(TGProfile profile, PetscErrorCode (*destroy)(void *context), PetscReal a,
+                                       PetscReal b, TGFunction **function)
+{
+  static const TGFunctionOps ops = {.evaluate = Evaluate_Profile, .destroy = Destroy_Profile};
+  OwnedProfile              *owned;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&owned));
+  *owned = (OwnedProfile){profile, destroy};
+  PetscCall(TGFunctionCreate(&ops, owned, function));
+  (*function)->a               = a;
+  (*function)->b               = b;
+  (*function)->count           = 1;
+  (*function)->first_column[1] = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

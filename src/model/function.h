@@ -47,6 +47,25 @@ PetscErrorCode TGFunctionCreate(const TGFunctionOps *ops, void *data, TGFunction
 TGFunction    *TGFunctionRetain(TGFunction *function); /* passes NULL on */
 PetscErrorCode TGFunctionRelease(TGFunction **function);
 
+typedef struct {
+  TGProfileFn *evaluate;
+  void        *context;
+} TGProfile;
+
+/* One function on [a, b], without derivatives. It owns the profile's context if `destroy` is not NULL. */
+PetscErrorCode TGFunctionCreateProfile(TGProfile profile, PetscErrorCode (*destroy)(void *context), PetscReal a,
+                                       PetscReal b, TGFunction **function);
+
+/* The first column alone. */
+static inline PetscErrorCode TGFunctionValues(const TGFunction *function, const TGPoints *points, PetscReal values[])
+{
+  PetscReal *columns[TG_MAX_FUNCTIONS * TG_MAX_ORDER];
+
+  columns[0] = values;
+  for (PetscInt i = 1; i < function->first_column[function->count]; i++) columns[i] = NULL;
+  return function->ops->evaluate(function, points, columns);
+}
+
 static inline PetscInt TGFunctionColumns(const TGFunction *function, PetscInt index)
 {
   return function->first_column[index + 1] - function->first_column[index];

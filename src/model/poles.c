@@ -35,9 +35,8 @@ static PetscErrorCode FindAmbient(TGDraft *draft, TGEnd end, double *ambient)
 /* Values of u on whose side of a pole the solution may lie. It is empty if nothing is known. */
 static PetscErrorCode FindAnchors(TGDraft *draft, Span *anchors)
 {
-  const TGCondition  *ends = draft->equation->ends;
-  const TGFormulaRole hint = draft->problem->roles[TG_FORMULA_GUESS].is_given ? TG_FORMULA_GUESS : TG_FORMULA_EXACT;
-  const bool          has_value = !ends[TG_END_LEFT].evaluate || !ends[TG_END_RIGHT].evaluate;
+  const TGCondition *ends      = draft->equation->ends;
+  const bool         has_value = !ends[TG_END_LEFT].evaluate || !ends[TG_END_RIGHT].evaluate;
 
   PetscFunctionBegin;
   *anchors = (Span){INFINITY, -INFINITY};
@@ -45,8 +44,9 @@ static PetscErrorCode FindAnchors(TGDraft *draft, Span *anchors)
     PetscReal u = NAN;
 
     if (has_value) u = ends[end].evaluate ? NAN : ends[end].value;
-    else if (TGDraftHasFormula(draft, hint)) PetscCall(TGDraftValueAtEnd(draft, draft->terms[hint], end, &u));
-    else if (!draft->problem->roles[hint].is_given) {
+    else if (TGDraftHasFormula(draft, TG_FORMULA_GUESS))
+      PetscCall(TGDraftValueAtEnd(draft, draft->terms[TG_FORMULA_GUESS], end, &u));
+    else if (!draft->model->guess) {
       *anchors = (Span){fmin(anchors->low, 0), fmax(anchors->high, 0)}; /* the default start */
       PetscCall(FindAmbient(draft, end, &u));
     }

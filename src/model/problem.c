@@ -1,15 +1,16 @@
 /* The TGProblem object and its setters. */
 #include <math.h>
 
+#include "model/examples.h"
 #include "model/settings.h"
 
 enum { TYPE_EXAMPLE1, TYPE_EXAMPLE2, TYPE_FORMULA, TYPE_CALLBACKS, TYPE_COUNT };
 
 static const TGProblemType types[TYPE_COUNT] = {
-    [TYPE_EXAMPLE1]  = {TG_PROBLEM_EXAMPLE1, TGScalarFormDefine_Example1},
-    [TYPE_EXAMPLE2]  = {TG_PROBLEM_EXAMPLE2, TGScalarFormDefine_Example2},
-    [TYPE_FORMULA]   = {TG_PROBLEM_FORMULA, NULL},
-    [TYPE_CALLBACKS] = {TG_PROBLEM_CALLBACKS, NULL},
+    [TYPE_EXAMPLE1]  = {TG_PROBLEM_EXAMPLE1, TGScalarFormDefine_Example1, TGExact_Example1},
+    [TYPE_EXAMPLE2]  = {TG_PROBLEM_EXAMPLE2, TGScalarFormDefine_Example2, TGExact_Example2},
+    [TYPE_FORMULA]   = {TG_PROBLEM_FORMULA, NULL, NULL},
+    [TYPE_CALLBACKS] = {TG_PROBLEM_CALLBACKS, NULL, NULL},
 };
 
 const char *const TGGeometryNames[] = {"slab", "cylinder", "sphere", NULL};

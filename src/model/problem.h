@@ -2,7 +2,7 @@
 #ifndef TG_MODEL_PROBLEM_H
 #define TG_MODEL_PROBLEM_H
 
-#include "model/scalar.h"
+#include "model/model.h"
 
 PetscErrorCode TGProblemCreate(MPI_Comm comm, TGProblem *problem);
 PetscErrorCode TGProblemDestroy(TGProblem *problem);
@@ -18,7 +18,7 @@ PetscErrorCode TGProblemParseReal(TGProblem problem, const char option[], const 
 /* Whether it is the user's own, and not one of the examples. */
 PetscBool TGProblemIsUsers(TGProblem problem);
 
-/* Checks the settings and fixes them in a new equation, for a kernel other than TG_KERNEL_AUTO. */
-PetscErrorCode TGProblemCreateScalarForm(TGProblem problem, TGKernel kernel, TGScalarForm **equation);
+/* Checks the settings and fixes them in a new model, for a kernel other than TG_KERNEL_AUTO. */
+PetscErrorCode TGProblemCreateModel(TGProblem problem, TGKernel kernel, TGModel **model);
 
 #endif

@@ -30,7 +30,6 @@ PetscErrorCode TGScalarFormRelease(TGScalarForm **equation)
   *equation = NULL;
   if (!released || --released->references > 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (released->destroy_owned) PetscCall(released->destroy_owned(released->owned));
-  PetscCall(PetscFree(released->landmarks));
   PetscCall(PetscFree(released));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

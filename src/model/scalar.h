@@ -14,11 +14,6 @@ typedef struct {
 } TGCoefficient;
 
 typedef struct {
-  TGProfileFn *evaluate;
-  void        *context;
-} TGProfile;
-
-typedef struct {
   TGConditionFn *evaluate; /* NULL where u is given */
   void          *context;
   PetscReal      value; /* the given u */
@@ -29,7 +24,6 @@ typedef void TGKirchhoffFn(PetscInt count, const PetscReal low[], const PetscRea
                            PetscReal k_low[], PetscReal k_high[]);
 
 typedef struct TGScalarForm {
-  char       name[32];
   TGKernel   kernel;
   PetscReal  eps, a, b;
   TGGeometry geometry;
@@ -39,13 +33,9 @@ typedef struct TGScalarForm {
   PetscBool      diffusion_ignores_u; /* saves the quadrature */
   TGKirchhoffFn *kirchhoff;           /* replaces the quadrature, if there is a closed form */
   TGCondition    ends[2];             /* by TGEnd; the centre of a cylinder or sphere has u' = 0 */
-  TGProfile      exact, guess;        /* either may be absent */
 
   TGLayers  layers;
   PetscReal c0; /* 0 if it is to be estimated */
-
-  PetscInt   landmark_count;
-  PetscReal *landmarks; /* inside the interval; freed with the equation */
 
   void *owned; /* whatever the contexts point into */
   PetscErrorCode (*destroy_owned)(void *owned);
@@ -64,9 +54,5 @@ TGPoints TGScalarFormEnd(const TGScalarForm *equation, TGEnd end, TGEndPlace *pl
 PetscErrorCode TGScalarFormCreate(TGScalarForm **equation);
 TGScalarForm  *TGScalarFormRetain(TGScalarForm *equation);
 PetscErrorCode TGScalarFormRelease(TGScalarForm **equation);
-
-/* The paper's examples. Each completes an equation that has its kernel and eps. */
-PetscErrorCode TGScalarFormDefine_Example1(TGScalarForm *equation);
-PetscErrorCode TGScalarFormDefine_Example2(TGScalarForm *equation);
 
 #endif

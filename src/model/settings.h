@@ -11,6 +11,7 @@ enum { TG_ROLE_COUNT = TG_FORMULA_GUESS + 1 };
 typedef struct {
   const char *name;
   PetscErrorCode (*define)(TGScalarForm *equation); /* NULL for the user's own */
+  TGProfileFn *(*exact)(TGKernel kernel);           /* likewise */
 } TGProblemType;
 
 /* What fills one role: a formula, the callback that suits the role, an end's value, or nothing. */

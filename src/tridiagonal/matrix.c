@@ -119,6 +119,7 @@ PetscErrorCode TGMatCreate(MPI_Comm comm, PetscInt rows, TGKernel kernel, Mat *m
   PetscCall(PetscNew(&bands));
   PetscCall(TGAllocateReals((TGIndex)(3 * pitch), &values));
   bands->chain             = (TGChain){TG_CENTER_EXCESS, rows, 1, values, values + pitch, values + 2 * pitch, NULL};
+  bands->kernel            = kernel;
   bands->condenser.kernels = TG_SELECT_KERNELS(TGTileKernels, kernel);
   PetscCall(MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, bands, matrix));
   /* The solve reads the bands, and would miss a shift or a scale that the shell kept to itself. */

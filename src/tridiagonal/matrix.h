@@ -12,6 +12,7 @@ typedef struct {
   TGFace       incoming; /* the face before this rank's first row */
   Vec          scale;    /* if any, the matrix is the chain's with each row multiplied by this */
   TGNeighbours neighbours;
+  TGKernel     kernel;
   TGCondenser  condenser;
 } TGBands;
 

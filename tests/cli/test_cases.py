@@ -51,8 +51,9 @@ class Poles(Case):
                 self.assertAlmostEqual(surface["du"] / flux, side, delta=1e-6)
 
     def test_a_flux_condition_keeps_the_side_of_the_start(self):
-        run = self.solve("-f 1e3*u/(1e-6+u) -geometry cylinder -right du=20*(1-u) -eval 0")
-        self.assertAlmostEqual(run["eval"][0]["u"], 0, delta=1e-8)
+        for misleading in ("", "-exact -1"):
+            run = self.solve("-f 1e3*u/(1e-6+u) -geometry cylinder -right du=20*(1-u) -eval 0 " + misleading)
+            self.assertAlmostEqual(run["eval"][0]["u"], 0, delta=1e-8)
         run = self.solve("-f 1/(u-1) -left du=u -right du=0 -exact 3+cos(x) -manufacture -guess 4")
         self.assertLess(run["error"], 4e-8)
 

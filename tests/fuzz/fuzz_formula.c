@@ -3,14 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/exact.h"
 #include "model/problem.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const char *const roles[] = {"-f", "-exact", "-right", "-k", "-left", "-param", "-interval", "-guess"};
 
-static PetscErrorCode Evaluate(const TGScalarForm *equation)
+static PetscErrorCode Evaluate(const TGModel *model, const TGFunction *exact)
 {
+  const TGScalarForm *equation = model->scalar;
   enum { COUNT = 3 * TG_VECTOR_PAD };
   PetscReal x[COUNT], from_left[COUNT], from_right[COUNT], value[COUNT], derivative[COUNT];
   TGPoints  points = {COUNT - 1, x, from_left, from_right, equation->eps, PETSC_FALSE};
@@ -21,7 +23,7 @@ static PetscErrorCode Evaluate(const TGScalarForm *equation)
     from_right[i] = equation->b - equation->a - from_left[i];
     x[i]          = equation->a + from_left[i];
   }
-  if (equation->exact.evaluate) PetscCall(equation->exact.evaluate(&points, value, equation->exact.context));
+  if (exact) PetscCall(TGFunctionValues(exact, &points, value));
   if (equation->diffusion.evaluate)
     PetscCall(equation->diffusion.evaluate(&points, x, value, derivative, equation->diffusion.context));
   PetscCall(equation->reaction.evaluate(&points, x, value, derivative, equation->reaction.context));
@@ -29,9 +31,8 @@ static PetscErrorCode Evaluate(const TGScalarForm *equation)
   PetscCall(equation->reaction.evaluate(&points, from_right, value, derivative, equation->reaction.context));
   for (const TGCondition *end = equation->ends; end < equation->ends + 2; end++)
     if (end->evaluate) PetscCall(end->evaluate(&points, 0.5, -1, &value[0], &value[1], &value[2], end->context));
-  for (PetscInt i = 0; i < equation->landmark_count; i++)
-    PetscCheck(equation->landmarks[i] > (i ? equation->landmarks[i - 1] : equation->a) &&
-                   equation->landmarks[i] < equation->b,
+  for (PetscInt i = 0; i < model->landmark_count; i++)
+    PetscCheck(model->landmarks[i] > (i ? model->landmarks[i - 1] : equation->a) && model->landmarks[i] < equation->b,
                PETSC_COMM_SELF, PETSC_ERR_PLIB, "The landmarks are out of order");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -54,8 +55,9 @@ static PetscErrorCode SetOptions(PetscOptions options, char *line, size_t choice
 
 static PetscErrorCode Try(char text[], size_t choice)
 {
-  const TGKernel kernel   = (TGKernel)(TG_KERNEL_PORTABLE + choice % TGKernelBest());
-  TGScalarForm  *equation = NULL;
+  const TGKernel kernel = (TGKernel)(TG_KERNEL_PORTABLE + choice % TGKernelBest());
+  TGModel       *model  = NULL;
+  TGFunction    *exact  = NULL;
   PetscOptions   options;
   TGProblem      problem;
 
@@ -66,13 +68,15 @@ static PetscErrorCode Try(char text[], size_t choice)
   PetscCall(PetscObjectSetOptions((PetscObject)problem, options));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   PetscErrorCode status = TGProblemSetFromOptions(problem);
-  if (!status) status = TGProblemCreateScalarForm(problem, kernel, &equation);
+  if (!status) status = TGProblemCreateModel(problem, kernel, &model);
+  if (!status) status = TGProblemCreateExact(problem, model, &exact);
   PetscCall(PetscPopErrorHandler());
   PetscCall(TGProblemDestroy(&problem));
   PetscCall(PetscOptionsDestroy(&options));
   if (status != PETSC_ERR_USER_INPUT) PetscCall(status);
-  if (equation) PetscCall(Evaluate(equation));
-  PetscCall(TGScalarFormRelease(&equation));
+  if (!status) PetscCall(Evaluate(model, exact));
+  PetscCall(TGModelRelease(&model));
+  PetscCall(TGFunctionRelease(&exact));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
 /* From a problem's options to its equation. */
+#include "model/exact.h"
 #include "model/problem.h"
 #include "refusal.h"
 
@@ -25,38 +26,42 @@ static PetscErrorCode Configure(TGProblem problem, const char settings[])
   PetscFunctionReturn(status);
 }
 
-/* Replaces `equation`. */
-static PetscErrorCode Make(const char settings[], TGScalarForm **equation)
+/* Replaces `model`. */
+static PetscErrorCode Make(const char settings[], TGModel **model)
 {
-  TGProblem problem;
+  TGProblem   problem;
+  TGFunction *exact = NULL;
 
   PetscFunctionBegin;
-  PetscCall(TGScalarFormRelease(equation));
+  PetscCall(TGModelRelease(model));
   PetscCall(TGProblemCreate(PETSC_COMM_SELF, &problem));
   PetscErrorCode status = Configure(problem, settings);
-  if (!status) status = TGProblemCreateScalarForm(problem, TGKernelBest(), equation);
+  if (!status) status = TGProblemCreateModel(problem, TGKernelBest(), model);
+  if (!status) status = TGProblemCreateExact(problem, *model, &exact);
+  PetscCall(TGFunctionRelease(&exact));
   PetscCall(TGProblemDestroy(&problem));
   PetscFunctionReturn(status);
 }
 
-static const TGPoints *Locate(const TGScalarForm *equation, TGEnd end, PetscReal distance, Place *place)
+static const TGPoints *Locate(const TGModel *model, TGEnd end, PetscReal distance, Place *place)
 {
-  const PetscReal rest = equation->b - equation->a - distance;
+  const PetscReal rest = model->b - model->a - distance;
 
-  *place      = (Place){.points = {1, place->x, place->from_left, place->from_right, equation->eps, PETSC_FALSE}};
-  place->x[0] = end == TG_END_LEFT ? equation->a + distance : equation->b - distance;
+  *place               = (Place){.points = {1, place->x, place->from_left, place->from_right, model->eps, PETSC_FALSE}};
+  place->x[0]          = end == TG_END_LEFT ? model->a + distance : model->b - distance;
   place->from_left[0]  = end == TG_END_LEFT ? distance : rest;
   place->from_right[0] = end == TG_END_LEFT ? rest : distance;
   return &place->points;
 }
 
 /* f at a distance from an end; a NaN if the callback fails. */
-static PetscReal Reaction(const TGScalarForm *equation, TGEnd end, PetscReal distance, PetscReal u)
+static PetscReal Reaction(const TGModel *model, TGEnd end, PetscReal distance, PetscReal u)
 {
   PetscReal us[TG_VECTOR_PAD] = {u}, f[TG_VECTOR_PAD], f_u[TG_VECTOR_PAD];
   Place     place;
 
-  if (equation->reaction.evaluate(Locate(equation, end, distance, &place), us, f, f_u, equation->reaction.context))
+  if (model->scalar->reaction.evaluate(Locate(model, end, distance, &place), us, f, f_u,
+                                       model->scalar->reaction.context))
     return NAN;
   return f[0];
 }
@@ -86,20 +91,20 @@ static PetscErrorCode TestEndAccuracy(void)
       {"(1-(x/L)^2)/eps -param L=0.3 -interval 0,L", TG_END_RIGHT, t * (0.6 - distance) / 0.09},
       {"(x-1000)/eps -interval 1000,1001", TG_END_LEFT, t},
   };
-  TGScalarForm *equation = NULL;
-  char          settings[256];
+  TGModel *model = NULL;
+  char     settings[256];
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     (void)snprintf(settings, sizeof settings, "-eps 1e-12 -f %s", cases[i].settings);
-    PetscCall(Make(settings, &equation));
+    PetscCall(Make(settings, &model));
 
-    const PetscReal value = Reaction(equation, cases[i].end, distance, 0);
+    const PetscReal value = Reaction(model, cases[i].end, distance, 0);
     Check(fabs(value / cases[i].value - 1) < 2e-15, "%s is %.17g, not %.17g", settings, value, cases[i].value);
   }
-  PetscCall(Make("-eps 1e-12 -f (x-0.37)/eps", &equation));
-  CheckClose(Reaction(equation, TG_END_LEFT, 0.37 + 0x1p-40, 0), 0x1p-40 / eps, 1e-15);
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(Make("-eps 1e-12 -f (x-0.37)/eps", &model));
+  CheckClose(Reaction(model, TG_END_LEFT, 0.37 + 0x1p-40, 0), 0x1p-40 / eps, 1e-15);
+  PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,17 +126,17 @@ static PetscErrorCode TestLandmarks(void)
       {"-f u -exact tanh(1e6*(x-0.3)) -manufacture on", 1, {0.3}, 0},
       {"-f u-exp(-(1-x)/eps)-exp(2+sin(9*x)) -exact tanh(1e6*(x-0.3))", 0, {0}, 0},
   };
-  TGScalarForm *equation = NULL;
+  TGModel *model = NULL;
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
-    PetscCall(Make(cases[i].settings, &equation));
-    Check(equation->landmark_count == cases[i].count, "%s has %d", cases[i].settings, (int)equation->landmark_count);
-    for (PetscInt k = 0; k < cases[i].count; k++) CheckClose(equation->landmarks[k], cases[i].x[k], cases[i].tolerance);
+    PetscCall(Make(cases[i].settings, &model));
+    Check(model->landmark_count == cases[i].count, "%s has %d", cases[i].settings, (int)model->landmark_count);
+    for (PetscInt k = 0; k < cases[i].count; k++) CheckClose(model->landmarks[k], cases[i].x[k], cases[i].tolerance);
   }
-  PetscCall(Make("-f u-sign(sin(400*x)) -k 1+(x>0.9)", &equation));
-  Check(equation->landmark_count == 64 && equation->landmarks[63] == 0.9, "The cap spares the lines");
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(Make("-f u-sign(sin(400*x)) -k 1+(x>0.9)", &model));
+  Check(model->landmark_count == 64 && model->landmarks[63] == 0.9, "The cap spares the lines");
+  PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,21 +162,21 @@ static PetscErrorCode TestEndValues(void)
       {"d-D -param_d 1 -param d=5,D=2", 3},
       {"mu -param_mu 1 -param mu=2", 2},
   };
-  TGScalarForm *equation = NULL;
-  char          settings[256];
+  TGModel *model = NULL;
+  char     settings[256];
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     (void)snprintf(settings, sizeof settings, "-f u -right %s", cases[i].right);
-    PetscCall(Make(settings, &equation));
+    PetscCall(Make(settings, &model));
 
-    const TGCondition *end = &equation->ends[TG_END_RIGHT];
+    const TGCondition *end = &model->scalar->ends[TG_END_RIGHT];
     Check(!end->evaluate && fabs(end->value - cases[i].value) <= 1e-14 * fabs(cases[i].value), "%s gives u = %.17g",
           settings, end->value);
   }
-  PetscCall(Make("-f u -right exp(u)-1=1e-10", &equation));
-  CheckClose(equation->ends[TG_END_RIGHT].value, 1e-10, 3e-16);
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(Make("-f u -right exp(u)-1=1e-10", &model));
+  CheckClose(model->scalar->ends[TG_END_RIGHT].value, 1e-10, 3e-16);
+  PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -189,44 +194,43 @@ static PetscErrorCode CheckCondition(const TGCondition *end, PetscReal u, PetscR
 
 static PetscErrorCode TestOwnEquation(void)
 {
-  TGScalarForm *equation = NULL;
+  TGModel *model = NULL;
 
   PetscFunctionBegin;
-  PetscCall(Make("-f u -eps 0.5 -geometry Sphere -right eps*u'=-x*u^4 -k 2-1", &equation));
-  PetscCall(CheckCondition(&equation->ends[TG_END_LEFT], 2, 3, (PetscReal[]){3, 0, 1}));
-  PetscCall(CheckCondition(&equation->ends[TG_END_RIGHT], 2, 3, (PetscReal[]){17.5, 32, 0.5}));
-  Check(!equation->diffusion.evaluate && equation->layers == TG_LAYERS_BOTH && equation->c0 == 0, "Wrong defaults");
-  PetscCall(Make("-f u -k 1+x -geometry cylinder -left 2*du=0", &equation));
-  Check(equation->eps == 1 && equation->diffusion.evaluate && equation->diffusion_ignores_u, "k ignores u");
-  PetscCall(Make("-f u -k 1+u", &equation));
-  Check(!equation->diffusion_ignores_u, "k depends on u");
-  PetscCall(Make("-problem example2 -guess x", &equation));
-  Check(equation->eps == 1e-2 && equation->guess.evaluate && equation->exact.evaluate, "An example takes a guess");
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(Make("-f u -eps 0.5 -geometry Sphere -right eps*u'=-x*u^4 -k 2-1", &model));
+  PetscCall(CheckCondition(&model->scalar->ends[TG_END_LEFT], 2, 3, (PetscReal[]){3, 0, 1}));
+  PetscCall(CheckCondition(&model->scalar->ends[TG_END_RIGHT], 2, 3, (PetscReal[]){17.5, 32, 0.5}));
+  Check(!model->scalar->diffusion.evaluate && model->scalar->layers == TG_LAYERS_BOTH && model->scalar->c0 == 0,
+        "Wrong defaults");
+  PetscCall(Make("-f u -k 1+x -geometry cylinder -left 2*du=0", &model));
+  Check(model->eps == 1 && model->scalar->diffusion.evaluate && model->scalar->diffusion_ignores_u, "k ignores u");
+  PetscCall(Make("-f u -k 1+u", &model));
+  Check(!model->scalar->diffusion_ignores_u, "k depends on u");
+  PetscCall(Make("-problem example2 -guess x", &model));
+  Check(model->eps == 1e-2 && model->guess, "An example takes a guess");
+  PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode TestManufacture(void)
 {
-  TGScalarForm *equation = NULL;
+  TGModel *model = NULL;
 
   PetscFunctionBegin;
   /* y = 1+x^2 and k = u+x give x^-2 (x^2 k y')' = 6+8x+10x^2. */
-  PetscCall(
-      Make("-f u^3+1e20*x -k u+x -exact 1+x^2 -manufacture on -eps 0.5 -geometry sphere -right du=u^2", &equation));
-  CheckClose(Reaction(equation, TG_END_LEFT, 0.5, 1.25), 12.5 / 4, 1e-14);
-  CheckClose(Reaction(equation, TG_END_LEFT, 0, 2), 7 + 6.0 / 4, 1e-14);
-  PetscCall(CheckCondition(&equation->ends[TG_END_RIGHT], 2, 2, (PetscReal[]){0, -4, 1}));
+  PetscCall(Make("-f u^3+1e20*x -k u+x -exact 1+x^2 -manufacture on -eps 0.5 -geometry sphere -right du=u^2", &model));
+  CheckClose(Reaction(model, TG_END_LEFT, 0.5, 1.25), 12.5 / 4, 1e-14);
+  CheckClose(Reaction(model, TG_END_LEFT, 0, 2), 7 + 6.0 / 4, 1e-14);
+  PetscCall(CheckCondition(&model->scalar->ends[TG_END_RIGHT], 2, 2, (PetscReal[]){0, -4, 1}));
 
-  PetscCall(Make("-f u -exact 2+exp((x-1)/eps) -manufacture on -eps 1e-150 -left u=9", &equation));
-  CheckClose(Reaction(equation, TG_END_RIGHT, 1e-150, 2 + exp(-1)), exp(-1), 1e-15);
-  CheckClose(equation->ends[TG_END_LEFT].value, 2, 0);
-  CheckClose(equation->ends[TG_END_RIGHT].value, 3, 0);
+  PetscCall(Make("-f u -exact 2+exp((x-1)/eps) -manufacture on -eps 1e-150 -left u=9", &model));
+  CheckClose(Reaction(model, TG_END_RIGHT, 1e-150, 2 + exp(-1)), exp(-1), 1e-15);
+  CheckClose(model->scalar->ends[TG_END_LEFT].value, 2, 0);
+  CheckClose(model->scalar->ends[TG_END_RIGHT].value, 3, 0);
 
-  PetscCall(
-      Make("-f u -exact 1/(1+exp(x/eps))+1/cosh(x/eps)^2+(1+exp(x/eps))^-0.5 -manufacture on -eps 1e-8", &equation));
-  for (int t = 200; t < 1000; t++) CheckClose(Reaction(equation, TG_END_LEFT, t * 1e-8, 0), 0, 1e-40);
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(Make("-f u -exact 1/(1+exp(x/eps))+1/cosh(x/eps)^2+(1+exp(x/eps))^-0.5 -manufacture on -eps 1e-8", &model));
+  for (int t = 200; t < 1000; t++) CheckClose(Reaction(model, TG_END_LEFT, t * 1e-8, 0), 0, 1e-40);
+  PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -270,10 +274,10 @@ static PetscErrorCode TestRefusals(void)
       {"-f d*u-D -param_d 1 -param_D 2", "cannot be told apart"},
       {"-f u -landmarks 2", "outside the interval"},
   };
-  TGScalarForm *equation = NULL;
+  TGModel *model = NULL;
 
   PetscFunctionBegin;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) CheckSays(Make(cases[i][0], &equation), cases[i][1]);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) CheckSays(Make(cases[i][0], &model), cases[i][1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -289,9 +293,9 @@ static PetscErrorCode ScaledU(const TGPoints *points, const PetscReal u[], Petsc
 
 static PetscErrorCode TestCallbacks(void)
 {
-  TGProblem     problem;
-  TGScalarForm *equation;
-  PetscReal     rate = 3;
+  TGProblem problem;
+  TGModel  *model;
+  PetscReal rate = 3;
 
   PetscFunctionBegin;
   PetscCall(TGProblemCreate(PETSC_COMM_SELF, &problem));
@@ -301,13 +305,13 @@ static PetscErrorCode TestCallbacks(void)
   PetscCall(TGProblemSetEndValue(problem, TG_END_LEFT, 4));
   PetscCall(TGProblemSetParameter(problem, "L", 2));
   PetscCall(Configure(problem, "-my_interval 0,L -my_right h*x -my_param_h 5 -my_exact x -eps 7"));
-  PetscCall(TGProblemCreateScalarForm(problem, TG_KERNEL_PORTABLE, &equation));
-  CheckClose(Reaction(equation, TG_END_LEFT, 0, 2), 6, 0);
-  Check(equation->b == 2 && equation->eps == 1 && equation->ends[0].value == 4 && equation->ends[1].value == 10,
+  PetscCall(TGProblemCreateModel(problem, TG_KERNEL_PORTABLE, &model));
+  CheckClose(Reaction(model, TG_END_LEFT, 0, 2), 6, 0);
+  Check(model->b == 2 && model->eps == 1 && model->scalar->ends[0].value == 4 && model->scalar->ends[1].value == 10,
         "Callbacks and formulas do not mix");
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(TGModelRelease(&model));
   PetscCall(TGProblemSetManufacture(problem, PETSC_TRUE));
-  CheckSays(TGProblemCreateScalarForm(problem, TG_KERNEL_PORTABLE, &equation), "needs a formula for -my_f");
+  CheckSays(TGProblemCreateModel(problem, TG_KERNEL_PORTABLE, &model), "needs a formula for -my_f");
   PetscCall(TGProblemDestroy(&problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

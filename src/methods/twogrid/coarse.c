@@ -23,7 +23,7 @@ static PetscErrorCode AttemptFrom(TGNewton *newton, TGStart start, TGLevelRecord
    the one that the mesh was made for. */
 static PetscErrorCode FindEasierEps(TGNewton *newton, TGStart start, TGLevelRecord *level)
 {
-  TGScheme *scheme = newton->run->scheme;
+  TGScheme *scheme = newton->scheme;
   PetscReal factor = 2;
 
   PetscFunctionBegin;
@@ -39,7 +39,7 @@ static PetscErrorCode FindEasierEps(TGNewton *newton, TGStart start, TGLevelReco
 /* From a solution at the scheme's eps, goes down to the equation's, or as far as it can. */
 static PetscErrorCode LowerEps(TGNewton *newton, TGLevelRecord *level, PetscReal *reached)
 {
-  TGScheme       *scheme = newton->run->scheme;
+  TGScheme       *scheme = newton->scheme;
   const PetscReal target = scheme->equation->eps;
   PetscReal       step   = longest_step / 2;
   Vec             last;
@@ -67,7 +67,7 @@ static PetscErrorCode LowerEps(TGNewton *newton, TGLevelRecord *level, PetscReal
 /* `reached` is the least eps that was solved, or infinite. */
 static PetscErrorCode ContinueInEps(TGNewton *newton, TGStart start, TGLevelRecord *level, PetscReal *reached)
 {
-  TGScheme *scheme = newton->run->scheme;
+  TGScheme *scheme = newton->scheme;
 
   PetscFunctionBegin;
   *reached = INFINITY;
@@ -124,17 +124,14 @@ static PetscErrorCode WarnIfUnstable(TGNewton *newton)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool IsOwnStart(const TGRun *run, TGStart start)
-{
-  return !start.polyline && !run->scheme->equation->guess.evaluate;
-}
+static bool IsOwnStart(const TGScheme *scheme, TGStart start) { return !start.polyline && !scheme->model->guess; }
 
 static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *level)
 {
   TGRecord           *record    = newton->run->record;
   const TGReason      reason    = record->summary.reason;
   const TGLevelRecord first     = *level;
-  const bool          own_start = IsOwnStart(newton->run, start);
+  const bool          own_start = IsOwnStart(newton->scheme, start);
   const char advice[] = "The problem may have no solution; if it has one, try a -guess near it, or a larger -N";
   char       message[TG_MESSAGE_SIZE];
   PetscReal  reached = INFINITY;
@@ -147,7 +144,7 @@ static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *le
   }
   if (!TGFailed(newton->run)) PetscFunctionReturn(PETSC_SUCCESS);
   if (record->summary.reason != TG_DIVERGED_NAN) PetscCall(ContinueInEps(newton, start, level, &reached));
-  if (reached == newton->run->scheme->eps) PetscFunctionReturn(PETSC_SUCCESS);
+  if (reached == newton->scheme->eps) PetscFunctionReturn(PETSC_SUCCESS);
   TGFail(record, reason, "%s", message);
   /* f is often undefined just at 0. */
   if (own_start && !isfinite(reached)) {
@@ -170,8 +167,8 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
   PetscReal        size;
 
   PetscFunctionBegin;
-  PetscCall(TGNewtonSetUp(newton, run, &field->grid));
-  if (!field->grid.rule.cells) PetscCall(TGSetCoordinates(newton->dm, run->scheme, &field->grid));
+  PetscCall(TGNewtonSetUp(newton, run, field->scheme, &field->grid));
+  if (!field->grid.rule.cells) PetscCall(TGSetCoordinates(newton->dm, field->scheme, &field->grid));
   PetscCall(AttemptFrom(newton, start, level));
   if (TGFailed(run) && newton->can_recover && !start.only) PetscCall(Recover(newton, start, level));
   else if (run->record->summary.reason == TG_DIVERGED_NEWTON)
@@ -179,7 +176,7 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
            newton->is_default ? "" : "the default -snes_ and -newton_ options, or ");
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
 
-  if (IsOwnStart(run, start) && newton->is_default) PetscCall(WarnIfUnstable(newton));
+  if (IsOwnStart(newton->scheme, start) && newton->is_default) PetscCall(WarnIfUnstable(newton));
   PetscCall(VecGetArrayRead(newton->y, &y));
   PetscCall(PetscArraycpy(TGFieldCorrections(field, newton->owned.first), y, newton->owned.end - newton->owned.first));
   PetscCall(VecRestoreArrayRead(newton->y, &y));
@@ -196,19 +193,20 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
 }
 
 /* A DMDA cannot have more ranks than nodes, and a small level is solved sooner by few. */
-PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start, TGLevelRecord *level, TGField **field)
+PetscErrorCode TGCoarseSolve(const TGRun *run, TGScheme *scheme, const TGGrid *grid, TGStart start,
+                             TGLevelRecord *level, TGField **field)
 {
   TGRun          part   = *run;
   TGNewton       newton = {0};
   PetscErrorCode error  = PETSC_SUCCESS;
 
   PetscFunctionBegin;
-  PetscCall(TGFieldCreate(run->comm, run->scheme, grid, field));
+  PetscCall(TGFieldCreate(run->comm, scheme, grid, field));
   PetscCall(TGFieldAllocate(*field));
   PetscCall(TGFirstRanks(
       run->comm, (PetscMPIInt)PetscClipInterval((grid->n + 1) / TG_LEAST_SHARE, 1, PETSC_MPI_INT_MAX), &part.comm));
   if (part.comm != MPI_COMM_NULL) error = Solve(&newton, &part, start, level, *field);
-  run->scheme->eps = run->scheme->equation->eps;
+  scheme->eps = scheme->equation->eps;
   PetscCall(TGNewtonReset(&newton));
   PetscCall(TGFirstRanksFree(run->comm, &part.comm));
   PetscCall(TGAgreeOnError(run->comm, error));
@@ -217,7 +215,7 @@ PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start
   PetscCall(TGFieldShare(*field, newton.owned));
   const TGRange faces = {(*field)->owned.first, PetscMin((*field)->owned.end, grid->n)};
   TGNaNSite     pole  = {0};
-  TGSchemeFindPoleInSolution(run->scheme, grid, faces, TGFieldCorrections(*field, faces.first), &pole);
+  TGSchemeFindPoleInSolution(scheme, grid, faces, TGFieldCorrections(*field, faces.first), &pole);
   PetscCall(TGFailOnPole(run, pole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

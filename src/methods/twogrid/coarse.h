@@ -3,10 +3,10 @@
 #define TG_METHODS_TWOGRID_COARSE_H
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 /* Collective. `level` is in the run's record. The caller destroys the new field, even after an error. */
-PetscErrorCode TGCoarseSolve(const TGRun *run, const TGGrid *grid, TGStart start, TGLevelRecord *level,
-                             TGField **field);
+PetscErrorCode TGCoarseSolve(const TGRun *run, TGScheme *scheme, const TGGrid *grid, TGStart start,
+                             TGLevelRecord *level, TGField **field);
 
 #endif

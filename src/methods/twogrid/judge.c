@@ -57,8 +57,8 @@ static PetscErrorCode TakeProbe(const TGRun *run, const TGField *coarse, const P
   PetscFunctionBegin;
   quiet.progress = NULL;
   *probe         = (Probe){INFINITY, INFINITY, false};
-  PetscCall(TGFieldCreate(run->comm, run->scheme, &grid, &field));
-  PetscCall(TGInterpolantCreate(run->scheme, &coarse->grid, values, &grid, &field->base));
+  PetscCall(TGFieldCreate(run->comm, coarse->scheme, &grid, &field));
+  PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &grid, &field->base));
   PetscCall(TGSystemCreate(field, &system));
   PetscCall(CorrectExactly(&quiet, field, PETSC_FALSE, system, &probe->first));
   PetscReal size = probe->first;
@@ -130,7 +130,7 @@ static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const P
 PetscErrorCode TGJudgeStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                            const TGLevelRecord *level)
 {
-  const TGSchemeKernels *kernels  = run->scheme->kernels;
+  const TGSchemeKernels *kernels  = coarse->scheme->kernels;
   const PetscReal        ratio    = (PetscReal)coarse->grid.n / (PetscReal)fine->grid.n;
   TGMaximum              solution = {0}, local = {0};
   PetscReal              correction;

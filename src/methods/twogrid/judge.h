@@ -3,7 +3,7 @@
 #define TG_METHODS_TWOGRID_JUDGE_H
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 /* Collective. Warns, or fails the run. `values` are all those of `coarse`. */
 PetscErrorCode TGJudgeStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,

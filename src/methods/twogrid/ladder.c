@@ -14,7 +14,7 @@ static PetscErrorCode SolveLevel(const TGRun *run, const TGPlan *plan, PetscInt 
   TGLevelRecord  *level    = TGRecordAddLevel(run->record, grid->n);
 
   PetscFunctionBegin;
-  if (index == 0) PetscCall(TGCoarseSolve(run, grid, start, level, &fields[0]));
+  if (index == 0) PetscCall(TGCoarseSolve(run, plan->scheme, grid, start, level, &fields[0]));
   else PetscCall(TGLinearStep(run, fields[index - 1], grid, streamed, level, &fields[index]));
   if (!TGFailed(run)) PetscCall(TGMeasureLevel(run, &fields[0]->grid, fields[index], level));
   level->summary.seconds = MPI_Wtime() - began;

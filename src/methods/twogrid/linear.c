@@ -137,6 +137,7 @@ static PetscErrorCode Solve(const TGRun *run, Mat matrix, PetscReal rhs[], Petsc
 {
   TGLinearChoice choice;
   PetscInt       rows, total;
+  TGBands       *bands;
 
   PetscFunctionBegin;
   PetscCall(TGLinearGetChoice(run->comm, run->prefix, &choice));
@@ -148,8 +149,9 @@ static PetscErrorCode Solve(const TGRun *run, Mat matrix, PetscReal rhs[], Petsc
     PetscCall(TGMatCreateAIJ(matrix, &made->entries));
     PetscCall(TGMatCopyEntries(matrix, made->entries));
   }
+  PetscCall(TGMatGetBands(matrix, &bands));
   PetscCall(KSPCreate(run->comm, &made->ksp));
-  PetscCall(TGLinearSetDefaults(made->ksp, run->prefix, run->scheme->equation->kernel, choice));
+  PetscCall(TGLinearSetDefaults(made->ksp, run->prefix, bands->kernel, choice));
   PetscCall(KSPSetOperators(made->ksp, matrix, made->entries ? made->entries : matrix));
   PetscCall(KSPSetFromOptions(made->ksp));
   PetscBool starts_from_x;

@@ -4,7 +4,7 @@
 
 #include <petscksp.h>
 
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 #include "tridiagonal/matrix.h"
 
 /* What the options database asks of a KSP. */

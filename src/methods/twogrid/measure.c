@@ -10,7 +10,7 @@ enum { DOUBLE_MESH_SAMPLES = 131071 };
 
 void TGBlockErrors(TGScheme *scheme, const PetscReal u[], PetscReal errors[])
 {
-  TGSchemeProfile(scheme, scheme->equation->exact, errors);
+  TGSchemeProfile(scheme, scheme->exact, errors);
   scheme->kernels->add(scheme->block.count, u, -1, errors, errors);
 }
 
@@ -101,8 +101,8 @@ PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGFi
   TGMaximum error = {0}, coarse_error = {0};
 
   PetscFunctionBegin;
-  PetscCall(TGGridLayerPercent(&field->grid, run->scheme->equation->eps, &level->summary.layer_percent));
-  if (!run->scheme->equation->exact.evaluate) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGGridLayerPercent(&field->grid, field->scheme->equation->eps, &level->summary.layer_percent));
+  if (!field->scheme->exact) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(TGLog.measure, 0, 0, 0, 0));
   if (field->grid.n > coarse->n) PetscCall(FindBrackets(coarse, field, &brackets));
   if (field->stream)

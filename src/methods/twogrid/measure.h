@@ -3,7 +3,7 @@
 #define TG_METHODS_TWOGRID_MEASURE_H
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 /* Collective. Sets the level's layer_percent and, given an exact solution, its errors. */
 PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGField *field, TGLevelRecord *level);

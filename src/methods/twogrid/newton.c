@@ -39,7 +39,7 @@ PetscErrorCode TGSetCoordinates(DM dm, TGScheme *scheme, const TGGrid *grid)
 
 PetscErrorCode TGNewtonAssemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TGNaNSite *site)
 {
-  const TGCondition *ends  = newton->run->scheme->equation->ends;
+  const TGCondition *ends  = newton->scheme->equation->ends;
   const TGRange      owned = newton->owned;
   const TGIndex      first = PetscMax(owned.first - 1, 0), n = newton->grid->n;
   TGChain            rows = {0};
@@ -55,7 +55,7 @@ PetscErrorCode TGNewtonAssemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TG
   }
   PetscCall(VecGetArrayRead(newton->ghosted ? newton->ghosted : y, &values));
   PetscCall(VecGetArrayWrite(rhs, &rows.rhs));
-  TGSchemeAssembleRange(newton->run->scheme, newton->grid, owned, newton->assembled, first, values, rows, site);
+  TGSchemeAssembleRange(newton->scheme, newton->grid, owned, newton->assembled, first, values, rows, site);
   newton->assembled = PETSC_TRUE;
   if (owned.first == 0 && !ends[TG_END_LEFT].evaluate) rows.rhs[0] = ends[TG_END_LEFT].value - values[0];
   if (owned.end > n && !ends[TG_END_RIGHT].evaluate)
@@ -72,7 +72,7 @@ PetscErrorCode TGNewtonAssemble(TGNewton *newton, Vec y, Mat matrix, Vec rhs, TG
 static PetscErrorCode FenceOffPoles(TGNewton *newton, Vec trial, Vec residual)
 {
   const TGRange    owned  = newton->owned;
-  TGScheme        *scheme = newton->run->scheme;
+  TGScheme        *scheme = newton->scheme;
   const PetscReal *from, *to;
   PetscReal       *values;
   TGNaNSite        site = {0};
@@ -107,7 +107,7 @@ static PetscErrorCode FormFunction(SNES snes, Vec y, Vec residual, void *context
   PetscCall(VecPointwiseMult(residual, residual, bands->scale));
   PetscCall(VecScale(residual, -1));
   if (newton->is_default && y != newton->y) PetscCall(FenceOffPoles(newton, y, residual));
-  TGReportProgress(newton->run, newton->grid->n, -1);
+  TGSchemeReportProgress(newton->run, newton->scheme, newton->grid->n, -1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -252,14 +252,15 @@ static PetscErrorCode CreateSNES(TGNewton *newton, Choice choice)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGNewtonSetUp(TGNewton *newton, const TGRun *run, const TGGrid *grid)
+PetscErrorCode TGNewtonSetUp(TGNewton *newton, const TGRun *run, TGScheme *scheme, const TGGrid *grid)
 {
   PetscInt first, end;
   Choice   choice;
 
   PetscFunctionBegin;
-  newton->run  = run;
-  newton->grid = grid;
+  newton->run    = run;
+  newton->scheme = scheme;
+  newton->grid   = grid;
   PetscCall(GetChoice(run->comm, run->prefix, &choice));
   PetscCall(TGCreateDMDA(run->comm, grid, &newton->dm));
   PetscCall(DMCreateGlobalVector(newton->dm, &newton->y));
@@ -296,7 +297,7 @@ PetscErrorCode TGNewtonSetStart(TGNewton *newton, TGStart start)
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(newton->y, &y));
   newton->assembled = PETSC_FALSE;
-  TGStartOnGrid(start, newton->run->scheme, newton->grid, newton->owned, y);
+  TGStartOnGrid(start, newton->scheme, newton->grid, newton->owned, y);
   PetscCall(VecRestoreArrayWrite(newton->y, &y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

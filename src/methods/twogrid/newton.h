@@ -4,12 +4,13 @@
 
 #include <petscsnes.h>
 
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 #include "methods/twogrid/start.h"
 
 /* Start it zeroed. */
 typedef struct {
   const TGRun  *run;
+  TGScheme     *scheme;
   const TGGrid *grid;
   TGRange       owned;
   DM            dm;
@@ -28,7 +29,7 @@ typedef struct {
 PetscErrorCode TGNewtonCheckOptions(MPI_Comm comm, const char prefix[], PetscBool *needs_entries);
 
 /* The rest are collective on the run's ranks, each of which must have a node. */
-PetscErrorCode TGNewtonSetUp(TGNewton *newton, const TGRun *run, const TGGrid *grid);
+PetscErrorCode TGNewtonSetUp(TGNewton *newton, const TGRun *run, TGScheme *scheme, const TGGrid *grid);
 PetscErrorCode TGNewtonReset(TGNewton *newton);
 
 PetscErrorCode TGNewtonSetStart(TGNewton *newton, TGStart start);

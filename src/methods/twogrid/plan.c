@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "api/solver.h"
+#include "model/exact.h"
 #include "model/problem.h"
 
 static const PetscReal default_tolerance = 1e-8;
@@ -127,10 +128,10 @@ static PetscErrorCode PlanMesh(TGSolver solver, MPI_Comm comm, TGPlan *plan)
 
 PetscErrorCode TGPlanMake(TGSolver solver, TGPlan *plan)
 {
-  MPI_Comm      comm  = PetscObjectComm((PetscObject)solver);
-  const char   *fixed = TGFixedMeshOption(solver), *type = solver->mesh->type;
-  TGScalarForm *equation;
-  TGKernel      kernel;
+  MPI_Comm    comm  = PetscObjectComm((PetscObject)solver);
+  const char *fixed = TGFixedMeshOption(solver), *type = solver->mesh->type;
+  TGModel    *model;
+  TGKernel    kernel;
 
   PetscFunctionBegin;
   plan->tol =
@@ -141,10 +142,11 @@ PetscErrorCode TGPlanMake(TGSolver solver, TGPlan *plan)
   PetscCall(PlanSizes(solver, comm, plan));
 
   PetscCall(TGKernelResolve(comm, solver->kernel, &kernel));
-  PetscCall(TGProblemCreateScalarForm(solver->problem, kernel, &equation));
-  plan->double_mesh = solver->double_mesh && plan->tol == 0 && !equation->exact.evaluate ? PETSC_TRUE : PETSC_FALSE;
-  PetscCall(TGSchemeCreate(equation, &plan->scheme));
-  PetscCall(TGScalarFormRelease(&equation));
+  PetscCall(TGProblemCreateModel(solver->problem, kernel, &model));
+  PetscCall(TGSchemeCreate(model, &plan->scheme));
+  PetscCall(TGModelRelease(&model));
+  PetscCall(TGProblemCreateExact(solver->problem, plan->scheme->model, &plan->scheme->exact));
+  plan->double_mesh = solver->double_mesh && plan->tol == 0 && !plan->scheme->exact ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(PlanMesh(solver, comm, plan));
   PetscCall(TGSchemeCheck(comm, plan->scheme));
   PetscCall(TGPlanStorage(solver, plan));

@@ -116,8 +116,8 @@ void TGStartOnBlock(TGStart start, TGScheme *scheme, PetscReal u[])
 
   if (start.polyline) {
     for (PetscInt p = 0; p < count; p++) u[p] = PolylineAt(start.polyline, (TGPoint){x[p], left[p], right[p]});
-  } else if (equation->guess.evaluate) {
-    TGSchemeProfile(scheme, equation->guess, u);
+  } else if (scheme->model->guess) {
+    TGSchemeProfile(scheme, scheme->model->guess, u);
   } else {
     const PetscReal first = EndValue(equation, TG_END_LEFT), last = EndValue(equation, TG_END_RIGHT);
 

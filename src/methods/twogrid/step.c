@@ -27,7 +27,7 @@ static PetscErrorCode Step(const TGRun *run, const TGField *coarse, const PetscR
                            TGLevelRecord *level, TGField *fine)
 {
   PetscFunctionBegin;
-  PetscCall(TGInterpolantCreate(run->scheme, &coarse->grid, values, &fine->grid, &fine->base));
+  PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &fine->grid, &fine->base));
   PetscCall((streamed ? TGStreamSolve : SolveStored)(run, fine, level));
   if (!TGFailed(run)) PetscCall(TGJudgeStep(run, coarse, values, fine, level));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -39,7 +39,7 @@ PetscErrorCode TGLinearStep(const TGRun *run, const TGField *coarse, const TGGri
   PetscReal *values;
 
   PetscFunctionBegin;
-  PetscCall(TGFieldCreate(run->comm, run->scheme, grid, fine));
+  PetscCall(TGFieldCreate(run->comm, coarse->scheme, grid, fine));
   PetscCall(TGFieldGather(coarse, &values));
   const PetscErrorCode error = Step(run, coarse, values, streamed, level, *fine);
   PetscCall(PetscFree(values));

@@ -3,7 +3,7 @@
 #define TG_METHODS_TWOGRID_STEP_H
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 /* Collective. `coarse` is stored. The caller destroys the new field, even after an error. */
 PetscErrorCode TGLinearStep(const TGRun *run, const TGField *coarse, const TGGrid *grid, PetscBool streamed,

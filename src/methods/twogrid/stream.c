@@ -103,7 +103,7 @@ static void KeepDefect(TGScheme *scheme, PetscReal defect[])
 {
   const TGBlock *block = &scheme->block;
 
-  TGSchemeProfile(scheme, scheme->equation->exact, defect);
+  TGSchemeProfile(scheme, scheme->exact, defect);
   scheme->kernels->add(block->count, block->y + TG_LANES, -1, defect, defect);
   for (int lane = block->shape.lanes; lane < TG_LANES; lane++) {
     for (PetscInt p = lane; p < block->count; p += TG_LANES) defect[p] = 0;
@@ -154,7 +154,7 @@ static PetscReal FractionDone(const TGStream *stream, TGIndex stretch)
 static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain ends, TGNeighbours neighbours,
                                   TGNaNSite *site, PetscBool *safe)
 {
-  const PetscReal share    = run->scheme->equation->exact.evaluate ? first_pass_share : 1;
+  const PetscReal share    = stream->field->scheme->exact ? first_pass_share : 1;
   PetscReal       carry[2] = {0, 0}, incoming[2] = {0, 0};
 
   PetscFunctionBegin;
@@ -175,7 +175,7 @@ static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain en
     ends.below[i]  = link->below[0];
     carry[0]       = link->center[1];
     carry[1]       = link->rhs[1];
-    TGReportProgress(run, stream->field->grid.n, share * FractionDone(stream, stretch));
+    TGSchemeReportProgress(run, stream->field->scheme, stream->field->grid.n, share * FractionDone(stream, stretch));
   }
   PetscCall(TGPassForward(neighbours, 2, carry, incoming));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, safe, 1, TG_MPI_BOOL, MPI_LAND, run->comm));
@@ -316,8 +316,8 @@ PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt coun
     else PetscCall(ExpandStretch(stream, stretch, NULL, error));
     for (; next < count && nodes[next] < end; next++)
       PetscCall(TGStreamGetCorrection(stream, nodes[next], &corrections[next]));
-    TGReportProgress(run, stream->field->grid.n,
-                     first_pass_share + (1 - first_pass_share) * FractionDone(stream, stretch));
+    TGSchemeReportProgress(run, stream->field->scheme, stream->field->grid.n,
+                           first_pass_share + (1 - first_pass_share) * FractionDone(stream, stretch));
   }
   PetscCall(PetscLogEventEnd(TGLog.expand, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,7 +7,7 @@
 #define TG_METHODS_TWOGRID_STREAM_H
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 /* The nodes in a stretch, and the bytes that a rank needs in all. */
 TGIndex TGStreamStretch(TGIndex n);

@@ -23,8 +23,8 @@ PetscErrorCode TGSystemAssemble(const TGRun *run, const TGField *field, PetscBoo
     TGSchemeAssemble(scheme);
     TGSchemeCopyRows(scheme, rows, (PetscInt)(first - owned.first), site);
     if (!corrected && (first - owned.first) / TG_TILE_SIZE % 64 == 0)
-      TGReportProgress(run, field->grid.n,
-                       0.5 * (PetscReal)(first - owned.first) / (PetscReal)(owned.end - owned.first));
+      TGSchemeReportProgress(run, scheme, field->grid.n,
+                             0.5 * (PetscReal)(first - owned.first) / (PetscReal)(owned.end - owned.first));
   }
   PetscCall(PetscLogFlops(TG_SCHEME_FLOPS * (double)rows.rows));
   PetscCall(PetscLogEventEnd(TGLog.assemble, 0, 0, 0, 0));

@@ -5,7 +5,7 @@
 #include <petscmat.h>
 
 #include "methods/twogrid/field.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 
 typedef struct {
   Mat        matrix;

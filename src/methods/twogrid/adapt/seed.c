@@ -107,7 +107,8 @@ static void FindFoci(TGScheme *scheme, TGStart start, TGLayers layers, TGSeedRul
     const PetscReal ends[2] = {equation->a, equation->b};
     Focus          *focus   = &seed->foci[i];
 
-    *focus = (Focus){TGPointAt(equation->a, equation->b, i < 2 ? ends[i] : equation->landmarks[i - 2]), INFINITY, 0};
+    *focus =
+        (Focus){TGPointAt(equation->a, equation->b, i < 2 ? ends[i] : scheme->model->landmarks[i - 2]), INFINITY, 0};
     TakeProbe(scheme, start, &seed->list.cells, focus->at, &probe);
     /* A cell has many nodes, and here they need only see the feature; refinement does the rest. */
     focus->finest = 8 * FinestScale(equation, focus->at, &probe, fmax(1e-3 * rule.tol, 1e-14));
@@ -186,7 +187,7 @@ static TGPoint RoundedNode(TGScheme *scheme, const TGGrid *grid, const TGCells *
 PetscErrorCode TGSeedCells(TGScheme *scheme, TGStart start, const TGGrid *first, TGSeedRule rule, TGCells *cells)
 {
   /* The resolution makes the estimate of the interpolation error of exp(-x) about a quarter of the tolerance. */
-  Seed seed = {.focus_count = 2 + scheme->equation->landmark_count,
+  Seed seed = {.focus_count = 2 + scheme->model->landmark_count,
                .fineness    = rule.fineness,
                .resolution  = fmin(TG_DEGREE * pow(3 * rule.tol, 1.0 / (TG_DEGREE + 1)), 2)};
 

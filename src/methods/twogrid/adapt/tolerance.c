@@ -48,7 +48,7 @@ static PetscErrorCode Found(Search *search, TGStart start, PetscBool near)
   TGLevelSummary *ground = &search->tower.levels[0].summary, *spent = &search->spent.summary;
 
   PetscFunctionBegin;
-  PetscCall(TGTowerFound(search->run, start, near, search->tol, &search->tower));
+  PetscCall(TGTowerFound(search->run, search->plan->scheme, start, near, search->tol, &search->tower));
   spent->iterations += ground->iterations;
   spent->linear_iterations += ground->linear_iterations;
   spent->seconds += ground->seconds;
@@ -65,7 +65,7 @@ static PetscErrorCode FoundFirst(Search *search, TGStart start, PetscInt finenes
   const TGGrid     first = TGGridMake(&plan->rule, count);
   const TGSeedRule rule  = {plan->c0, plan->c0_estimated, fmax(search->tol, least_aim), fineness};
   PetscCall(TGTowerDestroy(&search->tower));
-  PetscCall(TGSeedCells(search->run->scheme, start, &first, rule, &search->tower.cells));
+  PetscCall(TGSeedCells(search->plan->scheme, start, &first, rule, &search->tower.cells));
   PetscCall(Found(search, start, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,9 +150,9 @@ static PetscErrorCode Round(Search *search, TGCells *next)
   PetscCall(PetscFree(search->pieces));
   PetscCall(PetscMalloc1(tower->cells.count, &search->pieces));
   if (tower->cells.count > MOST_CELLS / MOST_PIECES || !AskByMonitor(search)) {
-    PetscCall(TGTowerRaise(run, search->tol, tower));
+    PetscCall(TGTowerRaise(run, search->plan->scheme, search->tol, tower));
     if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(TGEstimateCreate(run->scheme, tower, &search->estimate));
+    PetscCall(TGEstimateCreate(search->plan->scheme, tower, &search->estimate));
     if (Meets(&search->estimate, search->tol)) PetscFunctionReturn(KeepIfBest(search));
     AskByEstimate(search);
     floor = TG_ANSWER_FLOOR;
@@ -161,7 +161,7 @@ static PetscErrorCode Round(Search *search, TGCells *next)
   PetscCall(TGRefineCells(&solution, search->pieces, next));
   if (next->count == tower->cells.count || next->count > MOST_CELLS) PetscCall(TGCellsDestroy(next));
   PetscCall(TGPolylineDestroy(&search->last));
-  PetscCall(TGTowerSketch(run->scheme, tower, floor, &search->last));
+  PetscCall(TGTowerSketch(search->plan->scheme, tower, floor, &search->last));
   PetscCall(KeepIfBest(search));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,7 +203,8 @@ static PetscErrorCode RefineFromSeed(Search *search, TGStart start, PetscInt fin
   for (int round = 0; round < MOST_ROUNDS && !TGFailed(run); round++) {
     TGCells next = {0};
 
-    TGReportProgress(run, (TGIndex)search->tower.cells.count * TGPerCell(TG_FLOORS - 1), -1);
+    TGSchemeReportProgress(run, search->plan->scheme, (TGIndex)search->tower.cells.count * TGPerCell(TG_FLOORS - 1),
+                           -1);
     PetscCall(Round(search, &next));
     if (!next.nodes) break;
     search->tower.cells = next;
@@ -228,7 +229,7 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
     run->record->summary.warning_count = warnings;
     PetscCall(RefineFromSeed(search, start, fineness));
   }
-  if (run->scheme->equation->landmark_count >= TG_MAX_LANDMARKS)
+  if (search->plan->scheme->model->landmark_count >= TG_MAX_LANDMARKS)
     TGWarn(run->record,
            "the formulas have more than %d points where they may be sharp, and tg looked closely at only that many; "
            "a very narrow source at another could be missed",
@@ -243,20 +244,20 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
 }
 
 /* The largest error of values on a grid, and of those at the first floor's nodes. */
-static PetscErrorCode MeasureValues(const TGRun *run, const TGPiecewise *values, PetscReal *error,
+static PetscErrorCode MeasureValues(const TGRun *run, TGScheme *scheme, const TGPiecewise *values, PetscReal *error,
                                     PetscReal *coarse_error)
 {
-  const TGGrid         grid   = TGPiecewiseGrid(values, run->scheme->equation->kernel);
+  const TGGrid         grid   = TGPiecewiseGrid(values, scheme->equation->kernel);
   const PetscInt       stride = values->per_cell / TG_GROUND_INTERVALS;
   TGMaximum            all = {0}, coarse = {0};
   TG_ALIGNED PetscReal errors[TG_BLOCK_CAPACITY];
 
   PetscFunctionBegin;
   for (TGIndex first = 0; first <= grid.n; first += TG_TILE_SIZE) {
-    TGSchemePlaceNext(run->scheme, &grid, first, grid.n + 1);
-    TGBlockErrors(run->scheme, values->values + first, errors);
-    run->scheme->kernels->maximum(run->scheme->block.count, errors, &all);
-    for (PetscInt p = 0; p < run->scheme->block.count; p += stride) {
+    TGSchemePlaceNext(scheme, &grid, first, grid.n + 1);
+    TGBlockErrors(scheme, values->values + first, errors);
+    scheme->kernels->maximum(scheme->block.count, errors, &all);
+    for (PetscInt p = 0; p < scheme->block.count; p += stride) {
       if (isfinite(errors[p])) coarse.size = PetscMax(coarse.size, fabs(errors[p]));
     }
   }
@@ -270,18 +271,20 @@ static PetscErrorCode Record(const Search *search, const TGPiecewise *answer)
 {
   const TGRun   *run       = search->run;
   const TGTower *tower     = answer->values ? &search->best : &search->tower;
-  const bool     has_exact = answer->values && run->scheme->equation->exact.evaluate;
+  const bool     has_exact = answer->values && search->plan->scheme->exact;
   TGSummary     *summary   = &run->record->summary;
 
   PetscFunctionBegin;
   for (int floor = 0; floor < TG_FLOORS && tower->levels[floor].summary.n > 0; floor++) {
     const TGPiecewise values = TGTowerFloor(tower, floor);
-    const TGGrid      grid   = TGPiecewiseGrid(&values, run->scheme->equation->kernel);
+    const TGGrid      grid   = TGPiecewiseGrid(&values, search->plan->scheme->equation->kernel);
     TGLevelRecord    *level  = TGRecordAddLevel(run->record, 0);
 
     *level = tower->levels[floor];
-    PetscCall(TGGridLayerPercent(&grid, run->scheme->equation->eps, &level->summary.layer_percent));
-    if (has_exact) PetscCall(MeasureValues(run, &values, &level->summary.error, &level->summary.error_coarse_nodes));
+    PetscCall(TGGridLayerPercent(&grid, search->plan->scheme->equation->eps, &level->summary.layer_percent));
+    if (has_exact)
+      PetscCall(
+          MeasureValues(run, search->plan->scheme, &values, &level->summary.error, &level->summary.error_coarse_nodes));
   }
   TGLevelSummary *ground    = &run->record->levels[0].summary;
   ground->iterations        = search->spent.summary.iterations;
@@ -289,7 +292,7 @@ static PetscErrorCode Record(const Search *search, const TGPiecewise *answer)
   ground->seconds           = search->spent.summary.seconds;
   summary->N                = summary->level_count ? ground->n : 0;
   if (answer->values) summary->error_estimate = search->best_estimate.total / search->best_estimate.scale;
-  if (has_exact) PetscCall(MeasureValues(run, answer, &summary->error, NULL));
+  if (has_exact) PetscCall(MeasureValues(run, search->plan->scheme, answer, &summary->error, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -298,7 +301,7 @@ static PetscErrorCode SolveAlone(Search *search, TGStart start, TGPiecewise *ans
   PetscFunctionBegin;
   PetscCall(RunSearch(search, start));
   if (search->best_estimate.answer) {
-    PetscCall(TGTowerSketch(search->run->scheme, &search->best, TG_ANSWER_FLOOR, sketch));
+    PetscCall(TGTowerSketch(search->plan->scheme, &search->best, TG_ANSWER_FLOOR, sketch));
     PetscCall(TGCellsCopy(&search->best.cells, &answer->cells));
     answer->per_cell             = TGPerCell(TG_ANSWER_FLOOR);
     answer->values               = search->best_estimate.answer;

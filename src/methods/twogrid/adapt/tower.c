@@ -26,7 +26,7 @@ typedef struct {
   PetscBool   by_ksp; /* a KSP costs more than a whole step here, so there is one only if an option is meant for it */
 } Work;
 
-static PetscErrorCode WorkCreate(const TGRun *run, PetscInt rows, Work *work)
+static PetscErrorCode WorkCreate(const TGRun *run, TGScheme *scheme, PetscInt rows, Work *work)
 {
   const char *const options[] = {"-ksp_type", "-pc_type", "-ksp_view", "-ksp_monitor", "-ksp_converged_reason"};
   const PetscInt    pitch     = TGPadded(rows) + TG_VECTOR_PAD;
@@ -36,7 +36,7 @@ static PetscErrorCode WorkCreate(const TGRun *run, PetscInt rows, Work *work)
   PetscCall(TGAllocateReals(5 * (TGIndex)pitch, &values));
   *work = (Work){.rows = {TG_CENTER_EXCESS, rows, 1, values, values + pitch, values + 2 * pitch, values + 3 * pitch},
                  .correction = values + 4 * pitch};
-  work->condenser.kernels = TG_SELECT_KERNELS(TGTileKernels, run->scheme->equation->kernel);
+  work->condenser.kernels = TG_SELECT_KERNELS(TGTileKernels, scheme->equation->kernel);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options) && !work->by_ksp; i++)
     PetscCall(PetscOptionsHasName(NULL, run->prefix, options[i], &work->by_ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -97,14 +97,14 @@ static PetscErrorCode SolveExactly(const TGScheme *scheme, Work *work, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveByKSP(const TGRun *run, Work *work, TGLevelRecord *level, PetscReal *size)
+static PetscErrorCode SolveByKSP(const TGRun *run, TGScheme *scheme, Work *work, TGLevelRecord *level, PetscReal *size)
 {
   const PetscInt rows = work->rows.rows;
   Mat            matrix;
   TGBands       *bands;
 
   PetscFunctionBegin;
-  PetscCall(TGMatCreate(run->comm, rows, run->scheme->equation->kernel, &matrix));
+  PetscCall(TGMatCreate(run->comm, rows, scheme->equation->kernel, &matrix));
   PetscCall(TGMatGetBands(matrix, &bands));
   PetscCall(PetscArraycpy(bands->chain.center, work->rows.center, rows));
   PetscCall(PetscArraycpy(bands->chain.above, work->rows.above, rows));
@@ -113,36 +113,35 @@ static PetscErrorCode SolveByKSP(const TGRun *run, Work *work, TGLevelRecord *le
   const PetscErrorCode error = TGLinearSolve(run, matrix, work->rows.rhs, work->correction, level);
   PetscCall(MatDestroy(&matrix));
   PetscCall(error);
-  *size = TGFailed(run) ? INFINITY : SizeOf(run->scheme, rows, work->correction);
+  *size = TGFailed(run) ? INFINITY : SizeOf(scheme, rows, work->correction);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Gives the size of the step, which is infinite if it could not be made. */
-static PetscErrorCode Step(const TGRun *run, const TGGrid *grid, Work *work, PetscReal y[], TGLevelRecord *level,
-                           PetscReal *size)
+static PetscErrorCode Step(const TGRun *run, TGScheme *scheme, const TGGrid *grid, Work *work, PetscReal y[],
+                           TGLevelRecord *level, PetscReal *size)
 {
   TGNaNSite site = {0};
 
   PetscFunctionBegin;
   work->rows.rows = (PetscInt)grid->n + 1;
-  TGSchemeAssembleRange(run->scheme, grid, (TGRange){0, grid->n + 1}, false, 0, y, work->rows,
-                        work->by_ksp ? &site : NULL);
+  TGSchemeAssembleRange(scheme, grid, (TGRange){0, grid->n + 1}, false, 0, y, work->rows, work->by_ksp ? &site : NULL);
   PetscCall(PetscLogFlops(TG_SCHEME_FLOPS * (double)grid->n));
   *size = INFINITY;
-  if (work->by_ksp && !site.found) PetscCall(SolveByKSP(run, work, level, size));
+  if (work->by_ksp && !site.found) PetscCall(SolveByKSP(run, scheme, work, level, size));
   if (!work->by_ksp) {
-    PetscCall(SolveExactly(run->scheme, work, size));
+    PetscCall(SolveExactly(scheme, work, size));
     level->summary.iterations++;
     level->summary.linear_iterations++;
     TGLevelSetReason(level, KSPConvergedReasons[KSP_CONVERGED_ITS]);
   }
-  if (isfinite(*size)) run->scheme->kernels->add(work->rows.rows, y, 1, work->correction, y);
+  if (isfinite(*size)) scheme->kernels->add(work->rows.rows, y, 1, work->correction, y);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Takes linear steps while they contract. Gives what they leave unsolved, which is infinite if they went astray. */
-static PetscErrorCode StepUntil(const TGRun *run, const TGGrid *grid, PetscReal target, Work *work, PetscReal y[],
-                                TGLevelRecord *level, PetscReal *unsolved)
+static PetscErrorCode StepUntil(const TGRun *run, TGScheme *scheme, const TGGrid *grid, PetscReal target, Work *work,
+                                PetscReal y[], TGLevelRecord *level, PetscReal *unsolved)
 {
   PetscReal before = 0;
 
@@ -150,11 +149,11 @@ static PetscErrorCode StepUntil(const TGRun *run, const TGGrid *grid, PetscReal 
   for (int step = 0; step < MOST_STEPS; step++) {
     PetscReal size;
 
-    PetscCall(Step(run, grid, work, y, level, &size));
+    PetscCall(Step(run, scheme, grid, work, y, level, &size));
     if (step == 1) work->nonlinearity = fmax(work->nonlinearity, size / (before * before));
     PetscReal ratio = step > 0 ? size / before : 1;
     /* A tiny first step is judged by how the floors below converged. */
-    if (step == 0 && work->nonlinearity > 0 && size < tiny_step * SizeOf(run->scheme, work->rows.rows, y))
+    if (step == 0 && work->nonlinearity > 0 && size < tiny_step * SizeOf(scheme, work->rows.rows, y))
       ratio = sqrt(10 * work->nonlinearity * size);
     /* Convergence is quadratic, so the next step would be about size ratio^2. */
     *unsolved = size * fmin(1, 10 * ratio * ratio) + (work->by_ksp ? fmax(level->summary.solver_error, 0) : 0);
@@ -163,18 +162,18 @@ static PetscErrorCode StepUntil(const TGRun *run, const TGGrid *grid, PetscReal 
     before = size;
   }
   /* Steps that stall while this small are made of round-off, which Newton's method would not get past either. */
-  if (*unsolved > fmax(1e-9 * SizeOf(run->scheme, work->rows.rows, y), 1e-13) && !work->by_ksp) *unsolved = INFINITY;
+  if (*unsolved > fmax(1e-9 * SizeOf(scheme, work->rows.rows, y), 1e-13) && !work->by_ksp) *unsolved = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveByNewton(const TGRun *run, const TGGrid *grid, TGStart start, PetscReal y[],
-                                    TGLevelRecord *level)
+static PetscErrorCode SolveByNewton(const TGRun *run, TGScheme *scheme, const TGGrid *grid, TGStart start,
+                                    PetscReal y[], TGLevelRecord *level)
 {
   TGField *field = NULL;
 
   PetscFunctionBegin;
   start.only                 = grid->n > MOST_INTERVALS_TO_RECOVER ? PETSC_TRUE : PETSC_FALSE;
-  const PetscErrorCode error = TGCoarseSolve(run, grid, start, level, &field);
+  const PetscErrorCode error = TGCoarseSolve(run, scheme, grid, start, level, &field);
   if (!error && !TGFailed(run)) PetscCall(PetscArraycpy(y, TGFieldCorrections(field, 0), grid->n + 1));
   PetscCall(TGFieldDestroy(&field));
   PetscCall(error);
@@ -236,73 +235,73 @@ static PetscErrorCode MeasureSensitivity(const TGScheme *scheme, const PetscReal
 
 /* The floor's values hold a start for linear steps if `near`. Newton's method falls back on the floor below, or on
    `start`. */
-static PetscErrorCode SolveFloor(const TGRun *run, TGStart start, PetscBool near, PetscReal tol, int floor, Work *work,
-                                 TGTower *tower)
+static PetscErrorCode SolveFloor(const TGRun *run, TGScheme *scheme, TGStart start, PetscBool near, PetscReal tol,
+                                 int floor, Work *work, TGTower *tower)
 {
-  const TGGrid    grid     = GridOf(run->scheme, tower, floor);
+  const TGGrid    grid     = GridOf(scheme, tower, floor);
   const double    began    = MPI_Wtime();
   TGLevelRecord  *level    = &tower->levels[floor];
   PetscReal      *y        = tower->values[floor];
-  const PetscReal size     = near ? SizeOf(run->scheme, (PetscInt)grid.n + 1, y) : 0;
+  const PetscReal size     = near ? SizeOf(scheme, (PetscInt)grid.n + 1, y) : 0;
   const PetscReal target   = fmax(unsolved_share * tol, PETSC_MACHINE_EPSILON) * size;
   PetscReal       unsolved = INFINITY;
 
   PetscFunctionBegin;
   TGLevelStart(level, grid.n);
-  if (near && isfinite(size)) PetscCall(StepUntil(run, &grid, target, work, y, level, &unsolved));
+  if (near && isfinite(size)) PetscCall(StepUntil(run, scheme, &grid, target, work, y, level, &unsolved));
   /* Linear steps are not damped. If they cross a pole on a high floor alone, the floors disagree. */
   TGNaNSite pole = {0};
   if (isfinite(unsolved) && floor % 2 == 0 && floor < TG_FLOORS - 1)
-    TGSchemeFindPoleInSolution(run->scheme, &grid, (TGRange){0, grid.n}, y, &pole);
+    TGSchemeFindPoleInSolution(scheme, &grid, (TGRange){0, grid.n}, y, &pole);
   if ((pole.found || !isfinite(unsolved)) && !TGFailed(run)) {
     TGPolyline below = {0};
 
-    if (floor > 0) PetscCall(TGTowerSketch(run->scheme, tower, floor - 1, &below));
-    const PetscErrorCode error = SolveByNewton(run, &grid, floor > 0 ? TGUsualStart(&below) : start, y, level);
+    if (floor > 0) PetscCall(TGTowerSketch(scheme, tower, floor - 1, &below));
+    const PetscErrorCode error = SolveByNewton(run, scheme, &grid, floor > 0 ? TGUsualStart(&below) : start, y, level);
     PetscCall(TGPolylineDestroy(&below));
     PetscCall(error);
     unsolved = fmax(level->summary.solver_error, 0);
     /* The sensitivity needs the rows, and a SNES of the user's choice may have stopped short. */
     if (!TGFailed(run) && (floor > 0 || unsolved > 0))
-      PetscCall(StepUntil(run, &grid, fmax(target, unsolved_share * tol), work, y, level, &unsolved));
+      PetscCall(StepUntil(run, scheme, &grid, fmax(target, unsolved_share * tol), work, y, level, &unsolved));
   }
   if (!TGFailed(run)) {
-    tower->size     = SizeOf(run->scheme, (PetscInt)grid.n + 1, y);
+    tower->size     = SizeOf(scheme, (PetscInt)grid.n + 1, y);
     tower->unsolved = fmax(tower->unsolved, unsolved);
-    if (floor >= TG_FLOORS - 2)
-      PetscCall(MeasureSensitivity(run->scheme, y, tower->size, work, &tower->sensitivity[floor]));
+    if (floor >= TG_FLOORS - 2) PetscCall(MeasureSensitivity(scheme, y, tower->size, work, &tower->sensitivity[floor]));
   }
   level->summary.seconds = MPI_Wtime() - began;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGTowerFound(const TGRun *run, TGStart start, PetscBool near, PetscReal tol, TGTower *tower)
+PetscErrorCode TGTowerFound(const TGRun *run, TGScheme *scheme, TGStart start, PetscBool near, PetscReal tol,
+                            TGTower *tower)
 {
-  const TGGrid grid = GridOf(run->scheme, tower, 0);
+  const TGGrid grid = GridOf(scheme, tower, 0);
   Work         work;
 
   PetscFunctionBegin;
   PetscCall(TGAllocateReals(grid.n + 1, &tower->values[0]));
-  if (near) TGStartOnGrid(start, run->scheme, &grid, (TGRange){0, grid.n + 1}, tower->values[0]);
-  PetscCall(WorkCreate(run, (PetscInt)grid.n + 1, &work));
-  const PetscErrorCode error = SolveFloor(run, start, near, tol, 0, &work, tower);
+  if (near) TGStartOnGrid(start, scheme, &grid, (TGRange){0, grid.n + 1}, tower->values[0]);
+  PetscCall(WorkCreate(run, scheme, (PetscInt)grid.n + 1, &work));
+  const PetscErrorCode error = SolveFloor(run, scheme, start, near, tol, 0, &work, tower);
   PetscCall(WorkDestroy(&work));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGTowerRaise(const TGRun *run, PetscReal tol, TGTower *tower)
+PetscErrorCode TGTowerRaise(const TGRun *run, TGScheme *scheme, PetscReal tol, TGTower *tower)
 {
   const PetscInt cells = tower->cells.count;
   PetscErrorCode error = PETSC_SUCCESS;
   Work           work;
 
   PetscFunctionBegin;
-  PetscCall(WorkCreate(run, cells * TGPerCell(TG_FLOORS - 1) + 1, &work));
+  PetscCall(WorkCreate(run, scheme, cells * TGPerCell(TG_FLOORS - 1) + 1, &work));
   for (int floor = 1; floor < TG_FLOORS && !error && !TGFailed(run); floor++) {
     PetscCall(TGAllocateReals(cells * TGPerCell(floor) + 1, &tower->values[floor]));
     Predict(tower, floor, work.correction);
-    error = SolveFloor(run, TGUsualStart(NULL), PETSC_TRUE, tol, floor, &work, tower);
+    error = SolveFloor(run, scheme, TGUsualStart(NULL), PETSC_TRUE, tol, floor, &work, tower);
   }
   PetscCall(WorkDestroy(&work));
   PetscCall(error);

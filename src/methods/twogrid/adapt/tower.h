@@ -3,7 +3,7 @@
 #define TG_METHODS_TWOGRID_ADAPT_TOWER_H
 
 #include "methods/twogrid/piecewise.h"
-#include "methods/twogrid/run.h"
+#include "methods/twogrid/scheme/failure.h"
 #include "methods/twogrid/start.h"
 
 enum { TG_FLOORS = 5, TG_GROUND_INTERVALS = 4 };
@@ -23,10 +23,11 @@ typedef struct {
 PetscErrorCode TGTowerDestroy(TGTower *tower);
 
 /* Solves on the first floor: by linear steps if the start is known to be near, and else by Newton's method. */
-PetscErrorCode TGTowerFound(const TGRun *run, TGStart start, PetscBool near, PetscReal tol, TGTower *tower);
+PetscErrorCode TGTowerFound(const TGRun *run, TGScheme *scheme, TGStart start, PetscBool near, PetscReal tol,
+                            TGTower *tower);
 
 /* Solves on the other floors, each by linear steps from the one below. */
-PetscErrorCode TGTowerRaise(const TGRun *run, PetscReal tol, TGTower *tower);
+PetscErrorCode TGTowerRaise(const TGRun *run, TGScheme *scheme, PetscReal tol, TGTower *tower);
 
 /* A floor's values; they are borrowed. */
 static inline TGPiecewise TGTowerFloor(const TGTower *tower, int floor)

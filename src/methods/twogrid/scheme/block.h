@@ -3,7 +3,7 @@
 #define TG_METHODS_TWOGRID_SCHEME_BLOCK_H
 
 #include "mesh/grid.h"
-#include "model/scalar.h"
+#include "model/model.h"
 #include "tridiagonal/tile.h"
 
 enum { TG_BLOCK_CAPACITY = TG_TILE_SIZE + 2 * TG_LANES + TG_VECTOR_PAD };

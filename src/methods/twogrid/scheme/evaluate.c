@@ -55,11 +55,11 @@ void TGSchemeDiffusion(TGScheme *scheme, const PetscReal u[], PetscReal k[], Pet
   EvaluateDiffusion(scheme, &points, u, k, k_u);
 }
 
-void TGSchemeProfile(TGScheme *scheme, TGProfile profile, PetscReal values[])
+void TGSchemeProfile(TGScheme *scheme, const TGFunction *profile, PetscReal values[])
 {
   const TGPoints points = RowPoints(scheme, PETSC_FALSE);
 
-  if (!scheme->error) scheme->error = profile.evaluate(&points, values, profile.context);
+  if (!scheme->error) scheme->error = TGFunctionValues(profile, &points, values);
   if (scheme->error) Fill(points.count, NAN, values);
 }
 

@@ -4,7 +4,7 @@
 
 #include "methods/twogrid/scheme/evaluate.h"
 
-PetscErrorCode TGSchemeCreate(TGScalarForm *equation, TGScheme **scheme)
+PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
 {
   const size_t alignment = _Alignof(TGScheme);
   char        *allocation;
@@ -13,9 +13,10 @@ PetscErrorCode TGSchemeCreate(TGScalarForm *equation, TGScheme **scheme)
   PetscCall(PetscCalloc1(sizeof(TGScheme) + alignment, &allocation));
   *scheme               = (TGScheme *)(allocation + alignment - (uintptr_t)allocation % alignment);
   (*scheme)->allocation = allocation;
-  (*scheme)->equation   = TGScalarFormRetain(equation);
-  (*scheme)->kernels    = TG_SELECT_KERNELS(TGSchemeKernels, equation->kernel);
-  (*scheme)->eps        = equation->eps;
+  (*scheme)->model      = TGModelRetain(model);
+  (*scheme)->equation   = model->scalar;
+  (*scheme)->kernels    = TG_SELECT_KERNELS(TGSchemeKernels, model->kernel);
+  (*scheme)->eps        = model->eps;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -24,7 +25,8 @@ PetscErrorCode TGSchemeDestroy(TGScheme **scheme)
   PetscFunctionBegin;
   if (!*scheme) PetscFunctionReturn(PETSC_SUCCESS);
   void *allocation = (*scheme)->allocation;
-  PetscCall(TGScalarFormRelease(&(*scheme)->equation));
+  PetscCall(TGModelRelease(&(*scheme)->model));
+  PetscCall(TGFunctionRelease(&(*scheme)->exact));
   PetscCall(PetscFree(allocation));
   *scheme = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);

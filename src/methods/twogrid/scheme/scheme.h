@@ -14,7 +14,9 @@
 typedef struct {
   TGBlock block;
 
-  TGScalarForm          *equation;
+  TGModel               *model;
+  TGFunction            *exact;
+  const TGScalarForm    *equation; /* the model's */
   const TGSchemeKernels *kernels;
   PetscReal              eps; /* of the diffusion term: the equation's, except during continuation */
   PetscErrorCode         error;
@@ -25,7 +27,7 @@ typedef struct {
   void     *allocation;
 } TGScheme;
 
-PetscErrorCode TGSchemeCreate(TGScalarForm *equation, TGScheme **scheme);
+PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme);
 PetscErrorCode TGSchemeDestroy(TGScheme **scheme);
 
 /* Collective. Raises a callback's error on every rank. */
@@ -75,7 +77,7 @@ void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGN
 /* The equation's functions at the block's rows. Every array is padded, and is over rows. */
 void TGSchemeReaction(TGScheme *scheme, const PetscReal u[], PetscReal f[], PetscReal f_u[]);
 void TGSchemeDiffusion(TGScheme *scheme, const PetscReal u[], PetscReal k[], PetscReal k_u[]);
-void TGSchemeProfile(TGScheme *scheme, TGProfile profile, PetscReal values[]);
+void TGSchemeProfile(TGScheme *scheme, const TGFunction *profile, PetscReal values[]);
 
 /* u' at an end, from y at the three nodes there, given as `base` + `correction` and counted from the end. */
 PetscReal TGSchemeEndSlope(TGScheme *scheme, const TGGrid *grid, TGEnd end, const PetscReal base[3],

@@ -1,14 +1,14 @@
 /* What the parts of one solve share, and the record that they keep of it. */
-#ifndef TG_METHODS_TWOGRID_RUN_H
-#define TG_METHODS_TWOGRID_RUN_H
+#ifndef TG_BASE_RUN_H
+#define TG_BASE_RUN_H
 
+#include <stdbool.h>
 #include <tg/solution.h>
 #include <tg/solver.h>
 
-#include "mesh/mesh.h"
-#include "methods/twogrid/scheme/scheme.h"
+#include "base/compat.h"
 
-enum { TG_MAX_LEVELS = 16, TG_MAX_WARNINGS = 12, TG_MESSAGE_SIZE = 512 };
+enum { TG_MAX_LEVELS = 16, TG_MAX_WARNINGS = 12, TG_MESSAGE_SIZE = 512, TG_NAME_SIZE = 64 };
 
 typedef struct {
   TGLevelSummary summary;
@@ -25,7 +25,6 @@ typedef struct {
 typedef struct {
   MPI_Comm      comm;
   const char   *prefix; /* of options; may be NULL */
-  TGScheme     *scheme;
   TGRecord     *record;
   TGProgressFn *progress;
   void         *progress_context;
@@ -43,12 +42,8 @@ void TGForgetFailure(TGRecord *record);
 
 static inline bool TGFailed(const TGRun *run) { return run->record->summary.reason < 0; }
 
-/* Collective. Fails the run, on every rank, if any rank has met a NaN, or a pole. */
-PetscErrorCode TGFailOnNaN(const TGRun *run, TGNaNSite site, TGLevelRecord *level);
-PetscErrorCode TGFailOnPole(const TGRun *run, TGNaNSite site);
-
-/* Not collective. An error of the callback is kept as the scheme's are. */
-void TGReportProgress(const TGRun *run, TGIndex n, PetscReal done);
+/* Not collective, so an error is this rank's alone: keep it until all ranks can be told. */
+PetscErrorCode TGReportProgress(const TGRun *run, TGIndex n, PetscReal done);
 
 /* For -log_view. */
 typedef struct {
@@ -58,8 +53,7 @@ typedef struct {
 
 extern TGLogIds TGLog;
 
-/* Registers the above, the PC and the line search, once for each start of PETSc. */
-PetscErrorCode TGRegisterAll(void);
+PetscErrorCode TGLogRegister(void);
 
 /* Logically collective. Undo it with PetscLogStagePop(). */
 PetscErrorCode TGPushStage(const char name[]);
