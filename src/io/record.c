@@ -20,6 +20,7 @@ const Field run_fields[] = {
     {"kernel", offsetof(RunRecord, kernel), FIELD_STRING, false},
     {"setting", offsetof(RunRecord, setting), FIELD_STRING, true},
     {"setting_options", offsetof(RunRecord, setting_options), FIELD_STRING, true},
+    {"setting_count", offsetof(RunRecord, setting_count), FIELD_REAL, true},
     {"param", offsetof(RunRecord, param), FIELD_STRING, true},
     {"param_value", offsetof(RunRecord, param_value), FIELD_REAL, true},
     {"output", offsetof(RunRecord, output), FIELD_STRING, true},
@@ -92,6 +93,7 @@ bool FieldParse(const Field *field, void *record, const char *text)
   case FIELD_INDEX:
     errno              = 0;
     *(TGIndex *)member = strtoll(text, &end, 10);
+    if (*end == '.') end += 1 + strspn(end + 1, "0"); /* a spreadsheet may add decimals */
     return *text && !*end && !errno;
   case FIELD_REAL:
     if (!*text) {
@@ -181,7 +183,7 @@ void RunSetSummary(RunRecord *run, const TGSummary *summary)
   for (PetscInt i = 0; i < summary->warning_count; i++) RunAddWarning(run, summary->warnings[i]);
 }
 
-static void RunDestroy(RunRecord *run)
+void RunDestroy(RunRecord *run)
 {
   for (size_t i = 0; i < run->level_count; i++) ClearFields(level_fields, &run->levels[i]);
   for (size_t i = 0; i < run->warning_count; i++) free(run->warnings[i]);

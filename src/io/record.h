@@ -24,7 +24,7 @@ typedef struct {
   TGIndex      number, N, ranks;
   char        *problem, *mesh_type, *algorithm, *storage, *kernel, *message;
   char        *setting, *setting_options, *param, *output;
-  double       eps, c0, tol, param_value, error, error_estimate, seconds;
+  double       eps, c0, tol, setting_count, param_value, error, error_estimate, seconds;
   bool         converged;
   LevelRecord *levels;
   PointRecord *points;
@@ -65,6 +65,7 @@ PointRecord *RunAddPoint(RunRecord *run);
 
 void RunAddWarning(RunRecord *run, const char *warning);
 void RunSetSummary(RunRecord *run, const TGSummary *summary);
+void RunDestroy(RunRecord *run);
 void ReportDestroy(Report *report);
 
 #endif

@@ -85,7 +85,10 @@ bool ReportParse(Report *report, ReportFormat format, const char *text, Text *wh
   for (size_t i = 0; i < report->run_count; i++) {
     const RunRecord *run = &report->runs[i];
 
-    if (run->number != (TGIndex)i + 1) return Fail(why, "it is damaged: run %zu is missing or out of place", i + 1);
+    /* A study that grew has gaps until it is finished, but tg fills them from the first run on. */
+    if (i ? run->number <= run[-1].number : run->number != 1) {
+      return Fail(why, "it is damaged: run %zu is missing or out of place", i + 1);
+    }
     if (run->converged && !run->level_count) return Fail(why, "it is damaged: run %zu has no levels", i + 1);
   }
   return true;

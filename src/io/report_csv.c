@@ -1,7 +1,9 @@
 /* One row for each level of each run. The writer and the reader walk the same list of columns. */
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
+#include "io/csv.h"
 #include "io/json.h"
 #include "io/report.h"
 
@@ -12,6 +14,7 @@ typedef struct {
   Role         role;
   const Field *field;
   size_t       point;
+  size_t       place; /* among the cells of a file that is read; SIZE_MAX if it is not there */
 } Column;
 
 typedef struct {
@@ -27,7 +30,7 @@ static void AddColumn(Columns *columns, Role role, const Field *field, size_t po
   columns->items = GrowArray(columns->items, columns->count, sizeof *columns->items);
 
   Column *column = &columns->items[columns->count++];
-  *column        = (Column){.role = role, .field = field, .point = point};
+  *column        = (Column){.role = role, .field = field, .point = point, .place = SIZE_MAX};
   if (role == POINT_FIELD) snprintf(column->name, sizeof column->name, "%s_%zu", name, point + 1);
   else {
     const bool clashes = role == RUN_FIELD && FieldFind(level_fields, name);
@@ -118,44 +121,15 @@ void ReportPrintCsv(const Report *report, Text *text)
 }
 
 typedef struct {
-  const char *cursor;
-  Text        cell;
-  bool        row_ended;
-  bool        run_ended; /* the last row was the finest of its run */
-} CsvReader;
-
-static const char *ReadCell(CsvReader *reader)
-{
-  const char *c      = reader->cursor;
-  bool        quoted = false;
-
-  TextTruncate(&reader->cell, 0);
-  for (; *c && (quoted || (*c != ',' && *c != '\n')); c++) {
-    if (*c != '"') TextAppendChar(&reader->cell, *c);
-    else if (quoted && c[1] == '"') TextAppendChar(&reader->cell, *c++);
-    else quoted = !quoted;
-  }
-  reader->row_ended = *c != ',';
-  reader->cursor    = *c ? c + 1 : c;
-  return TextString(&reader->cell);
-}
-
-/* Moves past the blank lines and empty rows that editors and spreadsheets leave. */
-static bool FindRow(CsvReader *reader)
-{
-  for (;;) {
-    const char *end = reader->cursor + strspn(reader->cursor, ", \t");
-
-    if (*end != '\n') return *end != '\0';
-    reader->cursor = end + 1;
-  }
-}
+  CsvReader csv;
+  bool      run_ended; /* the last row was the finest of its run */
+} Reader;
 
 static bool IsCount(const char *cell, size_t count)
 {
   char *end;
 
-  return strtoull(cell, &end, 10) == count && *cell && !*end;
+  return strtod(cell, &end) == (double)count && *cell && !*end;
 }
 
 static void ParseWarnings(RunRecord *run, const char *cell)
@@ -174,16 +148,32 @@ static bool ParseOptions(OptionList *options, const char *cell)
   return JsonFinish(&json);
 }
 
-static bool ParseValue(Report *report, CsvReader *reader, const Column *column, Text *why)
+/* The cell as tg wrote it, or NULL. */
+static const char *CellOf(CsvReader *csv, const Column *column)
 {
-  static const char *const truths[] = {"true", NULL}, *const falsehoods[] = {"false", NULL};
-  RunRecord  *run  = &report->runs[report->run_count - 1];
-  const char *cell = ReadCell(reader);
+  const char *cell = CsvCell(csv, column->place);
 
-  if (HoldsText(column) && *cell == '\'') cell++;
+  if (HoldsText(column)) return cell + (*cell == '\'');
+  if (column->role == OPTIONS) return cell;
+  if (column->role == FINEST || (column->field && column->field->type == FIELD_TRUTH)) {
+    return CsvTruth(csv, column->place);
+  }
+  return CsvNumber(csv, column->place);
+}
+
+static bool ParseValue(Report *report, Reader *reader, const Column *column, Text *why)
+{
+  RunRecord  *run  = &report->runs[report->run_count - 1];
+  const char *cell = CellOf(&reader->csv, column);
+
+  if (!cell) return false;
   switch (column->role) {
   case VERSION: return ReportCheckVersion(cell, why);
-  case RUN_FIELD: return FieldParse(column->field, run, cell);
+  case RUN_FIELD: {
+    const TGIndex number = run->number; /* rows that were sorted would give a run the levels of another */
+
+    return FieldParse(column->field, run, cell) && (!number || run->number == number);
+  }
   case LEVEL:
     if (!IsCount(cell, 0)) RunAddLevel(run);
     return IsCount(cell, run->level_count);
@@ -196,44 +186,85 @@ static bool ParseValue(Report *report, CsvReader *reader, const Column *column, 
     if (reader->run_ended) ParseWarnings(run, cell);
     return true;
   case OPTIONS: return report->run_count > 1 || run->level_count > 1 || ParseOptions(&report->options, cell);
-  case FINEST: return IsAmong(cell, reader->run_ended ? truths : falsehoods);
+  case FINEST: return strcasecmp(cell, reader->run_ended ? "true" : "false") == 0;
   }
   return false;
 }
 
-static bool ParseRows(Report *report, CsvReader *reader, const Columns *columns, Text *why)
+static bool ParseRows(Report *report, Reader *reader, const Columns *columns, Text *why)
 {
   reader->run_ended = true;
-  while (FindRow(reader)) {
+  while (CsvNextRow(&reader->csv)) {
+    if (CsvIsComment(&reader->csv)) continue;
     if (reader->run_ended) ReportAddRun(report);
-    for (size_t j = 0; j < columns->count; j++) {
-      if (ParseValue(report, reader, &columns->items[j], why) && reader->row_ended == (j + 1 == columns->count)) {
-        continue;
-      }
-      if (!why->length) Fail(why, "it is damaged in run %zu, column %s", report->run_count, columns->items[j].name);
+    for (const Column *column = columns->items; column < columns->items + columns->count; column++) {
+      if (ParseValue(report, reader, column, why)) continue;
+      if (!why->length) CsvFail(&reader->csv, column->place, column->name, why);
       return false;
     }
   }
   return (report->run_count && reader->run_ended) || Fail(why, "it is damaged: its last rows are missing");
 }
 
+static size_t CountCells(const CsvReader *csv, const char *prefix)
+{
+  size_t count = 0;
+
+  for (size_t i = 0; i < csv->count; i++) count += StartsWith(CsvCell(csv, i), prefix);
+  return count;
+}
+
+/* Looks first after `last`, since the columns are most likely still in tg's order. */
+static Column *FindColumn(const Columns *columns, const Column *last, const char *name)
+{
+  const size_t start = last ? (size_t)(last - columns->items) + 1 : 0;
+
+  for (size_t i = 0; i < columns->count; i++) {
+    Column *column = &columns->items[(start + i) % columns->count];
+
+    if (column->place == SIZE_MAX && strcmp(column->name, name) == 0) return column;
+  }
+  return NULL;
+}
+
+static bool PlaceColumns(const CsvReader *header, const Columns *columns, Text *why)
+{
+  Column *found = NULL;
+
+  for (size_t place = 0; place < header->count; place++) {
+    const char *name = CsvCell(header, place);
+
+    if (!*name) continue;
+    found = FindColumn(columns, found, name);
+    if (!found) return FailQuoting(why, "its column \"", name, "\" is not one that this tg writes, and would be lost");
+    found->place = place;
+  }
+  for (const Column *column = columns->items; column < columns->items + columns->count; column++) {
+    if (column->place != SIZE_MAX || (column->field && column->field->optional)) continue;
+    return Fail(why, "it is damaged: the column %s is missing", column->name);
+  }
+  return true;
+}
+
+/* Moves to the header, past any title. */
+static bool FindHeader(CsvReader *csv)
+{
+  while (CsvNextRow(csv)) {
+    if (CountCells(csv, "format_version")) return true;
+  }
+  return false;
+}
+
 bool ReportParseCsv(Report *report, const char *text, Text *why)
 {
-  CsvReader reader      = {.cursor = text};
-  size_t    point_count = 0;
-  bool      ok          = FindRow(&reader);
+  Reader reader;
 
-  const char *header = reader.cursor;
-  while (!reader.row_ended) point_count += StartsWith(ReadCell(&reader), "du_");
-  Columns columns = ListColumns(point_count);
+  CsvOpen(&reader.csv, text);
+  const bool found   = FindHeader(&reader.csv) || Fail(why, "it is no report of tg's: it has no column format_version");
+  Columns    columns = ListColumns(CountCells(&reader.csv, "du_"));
+  const bool ok      = found && PlaceColumns(&reader.csv, &columns, why) && ParseRows(report, &reader, &columns, why);
 
-  reader.cursor = header;
-  for (size_t j = 0; ok && j < columns.count; j++) {
-    ok = strcmp(ReadCell(&reader), columns.items[j].name) == 0 && reader.row_ended == (j + 1 == columns.count);
-  }
-  if (ok) ok = ParseRows(report, &reader, &columns, why);
-  else Fail(why, "its header is not that of tg's format version %d, with commas between the columns", REPORT_VERSION);
-  TextDestroy(&reader.cell);
+  CsvClose(&reader.csv);
   free(columns.items);
   return ok;
 }
