@@ -20,7 +20,8 @@ typedef struct TGFunction TGFunction;
 typedef struct {
   /* At up to TG_MAX_POINTS points, with padded arrays. Collective, with the same points, if it is distributed. */
   PetscErrorCode (*evaluate)(const TGFunction *function, const TGPoints *points, PetscReal *const values[]);
-  /* Not collective; only where there are nodes. At owned nodes, with arrays of `count`. `places` may be NULL. */
+  /* Not collective; only where there are nodes. At nodes that are owned, or in this rank's TGShare(), with arrays of
+     `count`. `places` may be NULL. */
   PetscErrorCode (*get_nodes)(const TGFunction *function, PetscInt count, const TGIndex nodes[], TGPoint places[],
                               PetscReal *const values[]);
   PetscErrorCode (*destroy)(void *data);

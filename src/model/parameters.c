@@ -42,6 +42,7 @@ PetscErrorCode TGProblemStoreParameter(TGProblem problem, const char name[], con
 
   PetscFunctionBegin;
   PetscCall(CheckName(problem, name, &token));
+  TGProblemTouch(problem);
 
   const PetscInt index = FindParameter(problem, token.name, is_flattened);
   if (index == problem->parameter_count) {

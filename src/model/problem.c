@@ -94,6 +94,7 @@ static PetscErrorCode Fill(TGProblem problem, TGFormulaRole role, TGRole filling
   TGCheckPointer(problem);
   PetscCall(PetscFree(problem->roles[role].formula));
   problem->roles[role] = filling;
+  TGProblemTouch(problem);
   if (role == TG_FORMULA_F && filling.is_given) problem->type = &types[filling.formula ? TYPE_FORMULA : TYPE_CALLBACKS];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,6 +119,7 @@ PetscErrorCode TGProblemSetType(TGProblem problem, const char type[])
   PetscCall(TGParseChoice(TGProblemComm(problem), TGProblemOption(problem, "-problem").text, type, names, &choice));
   if (problem->type != &types[choice]) PetscCall(Fill(problem, TG_FORMULA_F, (TGRole){0}));
   problem->type = &types[choice];
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,6 +135,7 @@ PetscErrorCode TGProblemSetEps(TGProblem problem, PetscReal eps)
                "%s %.15g: it must lie between %.15g and %.15g, so that its square fits double precision",
                TGProblemOption(problem, "-eps").text, eps, least, most);
   problem->eps = eps;
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,6 +154,7 @@ PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b)
   TGCheckPointer(problem);
   PetscCall(CheckInterval(problem, a, b));
   PetscCall(SetNumbers(&problem->interval, 2, (PetscReal[]){a, b}));
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,6 +204,7 @@ PetscErrorCode TGProblemSetGeometry(TGProblem problem, TGGeometry geometry)
                (int)geometry);
   problem->geometry          = geometry;
   problem->geometry_is_given = PETSC_TRUE;
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -210,6 +215,7 @@ PetscErrorCode TGProblemSetLandmarks(TGProblem problem, PetscInt count, const Pe
   TGCheckInput(count >= 0, TGProblemComm(problem), "The number of landmarks is negative");
   if (count) TGCheckPointer(x);
   PetscCall(SetNumbers(&problem->landmarks, count, x));
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,6 +237,7 @@ PetscErrorCode TGProblemSetManufacture(TGProblem problem, PetscBool manufacture)
   PetscFunctionBegin;
   TGCheckPointer(problem);
   problem->manufacture = manufacture;
+  TGProblemTouch(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

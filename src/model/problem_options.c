@@ -77,6 +77,7 @@ PetscErrorCode TGProblemSetFromOptions(TGProblem problem)
   PetscBool      given;
 
   PetscFunctionBegin;
+  TGProblemTouch(problem);
   PetscCall(TGOptionsHeading(object, "Problem options"));
   PetscCall(ReadType(problem, &type));
   PetscCall(TGOptionsReal(object, eps_option, &eps, &given));

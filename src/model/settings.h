@@ -59,6 +59,9 @@ extern const char *const TGGeometryNames[];
 
 static inline MPI_Comm TGProblemComm(TGProblem problem) { return ((PetscObject)problem)->comm; }
 
+/* Every change of a setting must call this: a solver keeps its model until the problem's state moves on. */
+static inline void TGProblemTouch(TGProblem problem) { ((PetscObject)problem)->state++; }
+
 static inline TGOptionName TGProblemOption(TGProblem problem, const char name[])
 {
   return TGOptionsName((PetscObject)problem, name);
