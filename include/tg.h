@@ -11,6 +11,7 @@
 #include <tg/problem.h>
 #include <tg/solution.h>
 #include <tg/solver.h>
+#include <tg/system.h>
 #include <tg/tridiagonal.h>
 #include <tg/types.h>
 

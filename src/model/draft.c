@@ -5,6 +5,7 @@
 
 #include "formula/algebra.h"
 #include "formula/landmarks.h"
+#include "model/callback_scalar.h"
 
 /* What the equation owns. An example may own something too. */
 typedef struct {
@@ -163,17 +164,9 @@ static PetscErrorCode DefineLandmarks(TGDraft *draft)
   TGProblem     problem   = draft->problem;
   TGScalarForm *equation  = draft->equation;
   TGLandmarks   found     = {.a = equation->a, .b = equation->b};
-  PetscReal     x;
 
   PetscFunctionBegin;
-  TGCheckInput(problem->landmarks.count <= TG_MAX_LANDMARKS, TGProblemComm(problem), "%s: there may be at most %d",
-               TGProblemOption(problem, "-landmarks").text, TG_MAX_LANDMARKS);
-  for (PetscInt i = 0; i < problem->landmarks.count; i++) {
-    PetscCall(TGProblemResolveNumber(problem, &draft->constants, "-landmarks", problem->landmarks.numbers[i], &x));
-    TGCheckInput(x >= found.a && x <= found.b, TGProblemComm(problem), "%s %.15g: outside the interval [%.15g, %.15g]",
-                 TGProblemOption(problem, "-landmarks").text, x, found.a, found.b);
-    TGLandmarksAdd(&found, x);
-  }
+  PetscCall(TGProblemResolveLandmarks(problem, &draft->constants, &found));
   PetscCall(TGLandmarksFind(&found, &draft->graph, equation->kernel, PETSC_STATIC_ARRAY_LENGTH(sources), sources));
   if (!found.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(found.count, &draft->model->landmarks));
@@ -261,10 +254,6 @@ static PetscErrorCode DescribeModel(TGDraft *draft)
   model->a       = draft->equation->a;
   model->b       = draft->equation->b;
   model->is_by_f = PETSC_TRUE;
-  PetscCall(PetscNew(&model->functions));
-  model->functions[0]   = (TGModelFunction){.name = "u", .order = 2, .typed_order = 2, .flux_of = -1};
-  model->function_count = model->user_function_count = 1;
-  model->state_count                                 = 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -283,6 +272,7 @@ static PetscErrorCode Define(TGDraft *draft)
   PetscCall(TGDraftCreateFunction(draft, TG_FORMULA_GUESS, model->kernel, model->a, model->b, &model->guess));
   if (!type->define) PetscCall(DefineOwnEquation(draft));
   PetscCall(DefineLandmarks(draft));
+  PetscCall(TGModelDefineFromScalarForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -292,6 +282,7 @@ PetscErrorCode TGProblemCreateModel(TGProblem problem, TGKernel kernel, TGModel 
 
   PetscFunctionBegin;
   *model = NULL;
+  if (problem->system) PetscFunctionReturn(TGProblemCreateSystemModel(problem, kernel, model));
   PetscCall(CheckConflicts(problem));
   PetscCall(TGModelCreate(&draft.model));
   PetscCall(TGScalarFormCreate(&draft.model->scalar));

@@ -20,6 +20,7 @@ PetscErrorCode TGProblemCreateExact(TGProblem problem, const TGModel *model, TGF
 
   PetscFunctionBegin;
   *exact = NULL;
+  if (problem->system) PetscFunctionReturn(TGSystemCreateFunction(problem->system->exact, model, exact));
   if (problem->type->exact) {
     PetscCall(TGFunctionCreateProfile((TGProfile){problem->type->exact(model->kernel), NULL}, NULL, model->a, model->b,
                                       exact));

@@ -60,6 +60,7 @@ PetscErrorCode TGProblemDestroy(TGProblem *problem)
   for (PetscInt i = 0; i < destroyed->parameter_count; i++)
     PetscCall(PetscFree(destroyed->parameters[i].number.formula));
   PetscCall(PetscFree(destroyed->parameters));
+  PetscCall(PetscFree(destroyed->system));
   PetscCall(TGNumbersReset(&destroyed->interval, 0));
   PetscCall(TGNumbersReset(&destroyed->landmarks, 0));
   PetscCall(PetscHeaderDestroy(&destroyed));
@@ -94,8 +95,20 @@ static PetscErrorCode Fill(TGProblem problem, TGFormulaRole role, TGRole filling
   TGCheckPointer(problem);
   PetscCall(PetscFree(problem->roles[role].formula));
   problem->roles[role] = filling;
+  if (role == TG_FORMULA_F) PetscCall(PetscFree(problem->system));
   TGProblemTouch(problem);
   if (role == TG_FORMULA_F && filling.is_given) problem->type = &types[filling.formula ? TYPE_FORMULA : TYPE_CALLBACKS];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProblemStartSystem(TGProblem problem)
+{
+  static const TGProblemType type = {.name = TG_PROBLEM_CALLBACK_SYSTEM};
+
+  PetscFunctionBegin;
+  PetscCall(Fill(problem, TG_FORMULA_F, (TGRole){0}));
+  PetscCall(PetscNew(&problem->system));
+  problem->type = &type;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,11 +176,29 @@ PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *co
   PetscReal ends[2] = {0, 1};
 
   PetscFunctionBegin;
+  if (problem->system) TGSystemSpan(problem->system, ends);
   for (int end = 0; end < 2 && problem->interval.count; end++)
     PetscCall(TGProblemResolveNumber(problem, constants, "-interval", problem->interval.numbers[end], &ends[end]));
   PetscCall(CheckInterval(problem, ends[0], ends[1]));
   if (a) *a = ends[0];
   if (b) *b = ends[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProblemResolveLandmarks(TGProblem problem, const TGConstants *constants, TGLandmarks *landmarks)
+{
+  PetscReal x;
+
+  PetscFunctionBegin;
+  TGCheckInput(problem->landmarks.count <= TG_MAX_LANDMARKS, TGProblemComm(problem), "%s: there may be at most %d",
+               TGProblemOption(problem, "-landmarks").text, TG_MAX_LANDMARKS);
+  for (PetscInt i = 0; i < problem->landmarks.count; i++) {
+    PetscCall(TGProblemResolveNumber(problem, constants, "-landmarks", problem->landmarks.numbers[i], &x));
+    TGCheckInput(x >= landmarks->a && x <= landmarks->b, TGProblemComm(problem),
+                 "%s %.15g: outside the interval [%.15g, %.15g]", TGProblemOption(problem, "-landmarks").text, x,
+                 landmarks->a, landmarks->b);
+    TGLandmarksAdd(landmarks, x);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -132,6 +132,7 @@ PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer)
                                    TGProblemEps(problem), TGGeometryNames[problem->geometry], a, b,
                                    problem->manufacture ? ", manufactured" : ""));
   for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) PetscCall(ViewRole(problem, role, viewer));
+  if (problem->system) PetscCall(TGSystemView(problem->system, viewer));
   for (PetscInt i = 0; i < problem->parameter_count; i++) PetscCall(ViewParameter(&problem->parameters[i], viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

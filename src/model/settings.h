@@ -2,7 +2,9 @@
 #ifndef TG_MODEL_SETTINGS_H
 #define TG_MODEL_SETTINGS_H
 
+#include "formula/landmarks.h"
 #include "formula/reader.h"
+#include "model/callback_system.h"
 #include "model/problem.h"
 #include "options/options.h"
 
@@ -51,6 +53,7 @@ struct _p_TGProblem {
   TGRole               roles[TG_ROLE_COUNT];
   PetscInt             parameter_count;
   TGParameter         *parameters;
+  TGSystemSettings    *system; /* NULL unless the problem is a system of callbacks */
 };
 
 /* Indexed by TGFormulaRole, and by TGGeometry with NULL at the end. */
@@ -76,6 +79,9 @@ static inline TGFormulaRole TGEndRole(TGEnd end) { return end == TG_END_LEFT ? T
 
 PetscReal TGProblemEps(TGProblem problem);
 
+/* Makes the problem an empty system of callbacks. */
+PetscErrorCode TGProblemStartSystem(TGProblem problem);
+
 /* Gives `count` zeros in place of the old numbers. */
 PetscErrorCode TGNumbersReset(TGNumbers *numbers, PetscInt count);
 
@@ -97,5 +103,7 @@ PetscErrorCode TGConstantsDestroy(TGConstants *constants);
 PetscErrorCode TGProblemResolveNumber(TGProblem problem, const TGConstants *constants, const char option[],
                                       TGNumber number, PetscReal *value);
 PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *constants, PetscReal *a, PetscReal *b);
+/* Adds those that the user gave. */
+PetscErrorCode TGProblemResolveLandmarks(TGProblem problem, const TGConstants *constants, TGLandmarks *landmarks);
 
 #endif
