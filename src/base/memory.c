@@ -57,10 +57,11 @@ static double ReadNumber(const char folder[], const char name[], const char key[
 }
 
 typedef struct {
-  const char *mount, *limit, *usage, *reclaimable;
+  const char *mount, *limit, *usage, *active_cache, *inactive_cache;
 } CgroupFiles;
 
-/* The least room in a cgroup and in those above it. The file cache counts as used, but gives way. */
+/* The least room in a cgroup and in those above it. The file cache counts as used, but gives way, however
+   recently it was read. Shared memory does not, and is in neither list of file pages. */
 static double RoomInCgroup(const char root[], CgroupFiles files, char group[])
 {
   double room = INFINITY;
@@ -70,9 +71,10 @@ static double RoomInCgroup(const char root[], CgroupFiles files, char group[])
 
     *cut = '\0';
     if (snprintf(folder, sizeof folder, "%s%s%s", root, files.mount, group) >= (int)sizeof folder) continue;
-    const double used =
-        ReadNumber(folder, files.usage, "", 0) - ReadNumber(folder, "memory.stat", files.reclaimable, 0);
-    room = fmin(room, ReadNumber(folder, files.limit, "", INFINITY) - fmax(used, 0));
+    const double cache = ReadNumber(folder, "memory.stat", files.active_cache, 0) +
+                         ReadNumber(folder, "memory.stat", files.inactive_cache, 0);
+    const double used = ReadNumber(folder, files.usage, "", 0) - cache;
+    room              = fmin(room, ReadNumber(folder, files.limit, "", INFINITY) - fmax(used, 0));
   }
   return room;
 }
@@ -80,8 +82,8 @@ static double RoomInCgroup(const char root[], CgroupFiles files, char group[])
 double TGMemoryOnMachine(const char root[])
 {
   const CgroupFiles version1 = {"/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes",
-                                "total_inactive_file "};
-  const CgroupFiles version2 = {"/sys/fs/cgroup", "memory.max", "memory.current", "inactive_file "};
+                                "total_active_file ", "total_inactive_file "};
+  const CgroupFiles version2 = {"/sys/fs/cgroup", "memory.max", "memory.current", "active_file ", "inactive_file "};
   double            room     = 1024 * ReadNumber(root, "proc/meminfo", "MemAvailable:", INFINITY);
   FILE             *groups   = OpenIn(root, "proc/self/cgroup");
   char              line[PETSC_MAX_PATH_LEN];

@@ -2,8 +2,7 @@
 
 #include <math.h>
 
-extern void dgtsv_(const PetscBLASInt *rows, const PetscBLASInt *columns, double below[], double diagonal[],
-                   double above[], double rhs[], const PetscBLASInt *pitch, PetscBLASInt *info);
+#include "base/lapack.h"
 
 typedef struct {
   PetscReal center, above, below, rhs;
@@ -48,7 +47,7 @@ static PetscErrorCode SolveWithPivoting(TGCenterForm form, PetscInt count, const
     if (form == TG_CENTER_EXCESS) diagonal[i] -= below[i] + (i > 0 ? above[i - 1] : 0);
     x[i] = rows[i].rhs;
   }
-  dgtsv_(&size, &one, below, diagonal, above, x, &size, &info);
+  LAPACKgtsv_(&size, &one, below, diagonal, above, x, &size, &info);
   *singular = info != 0 ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(PetscFree3(below, diagonal, above));
   PetscFunctionReturn(PETSC_SUCCESS);

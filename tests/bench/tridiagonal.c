@@ -4,11 +4,9 @@
 #include <petscksp.h>
 #include <tg.h>
 
+#include "base/lapack.h"
 #include "base/memory.h"
 #include "tridiagonal/matrix.h"
-
-extern void dgtsv_(const int *rows, const int *columns, double below[], double diagonal[], double above[], double rhs[],
-                   const int *pitch, int *info);
 
 enum { ROWS = 1 << 24, REPEATS = 5 };
 
@@ -25,9 +23,9 @@ static void Fill(const TGChain *chain, PetscReal rhs[])
 /* dgtsv overwrites its matrix. Making it again is not timed. */
 static PetscErrorCode TimeLapack(const TGChain *chain, const PetscReal rhs[], PetscReal x[], double *best)
 {
-  const int  rows = ROWS, one = 1;
-  PetscReal *bands;
-  int        info;
+  const PetscBLASInt rows = ROWS, one = 1;
+  PetscReal         *bands;
+  PetscBLASInt       info;
 
   PetscFunctionBeginUser;
   PetscCall(TGAllocateReals((TGIndex)3 * (ROWS + 72), &bands));
@@ -41,7 +39,7 @@ static PetscErrorCode TimeLapack(const TGChain *chain, const PetscReal rhs[], Pe
       x[i]        = rhs[i];
     }
     const double began = MPI_Wtime();
-    dgtsv_(&rows, &one, below, diagonal, above, x, &rows, &info);
+    LAPACKgtsv_(&rows, &one, below, diagonal, above, x, &rows, &info);
     *best = fmin(*best, MPI_Wtime() - began);
   }
   PetscCall(PetscFree(bands));

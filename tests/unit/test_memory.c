@@ -36,7 +36,8 @@ static PetscErrorCode TestMachine(const char root[])
   PetscCall(Write(root, "sys/fs/cgroup/job/task/memory.max", "max\n"));
   PetscCall(Write(root, "sys/fs/cgroup/job/memory.max", "5000000\n"));
   PetscCall(Write(root, "sys/fs/cgroup/job/memory.current", "3000000\n"));
-  PetscCall(Write(root, "sys/fs/cgroup/job/memory.stat", "anon 1\ninactive_file 2000000\n"));
+  PetscCall(Write(root, "sys/fs/cgroup/job/memory.stat",
+                  "file 2700000\nshmem 700000\ninactive_file 500000\nactive_file 1500000\n"));
   CheckClose(TGMemoryOnMachine(root), 4e6, 0);
 
   /* In a container, the group that is named may be mounted as the root. */
@@ -44,6 +45,9 @@ static PetscErrorCode TestMachine(const char root[])
   PetscCall(Write(root, "sys/fs/cgroup/memory/memory.limit_in_bytes", "700000\n"));
   PetscCall(Write(root, "sys/fs/cgroup/memory/memory.usage_in_bytes", "100000\n"));
   CheckClose(TGMemoryOnMachine(root), 6e5, 0);
+  PetscCall(Write(root, "sys/fs/cgroup/memory/memory.stat",
+                  "active_file 1\ntotal_inactive_file 20000\ntotal_active_file 50000\n"));
+  CheckClose(TGMemoryOnMachine(root), 6.7e5, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,11 +2,9 @@
 /* ranks: 1 3 */
 #include <petscksp.h>
 
+#include "base/lapack.h"
 #include "check.h"
 #include "tridiagonal/matrix.h"
-
-extern void dgtsv_(const int *rows, const int *columns, double below[], double diagonal[], double above[], double rhs[],
-                   const int *pitch, int *info);
 
 enum { MAX_ROWS = 20000 };
 
@@ -110,14 +108,14 @@ static PetscErrorCode CreateSolver(Mat matrix, TGKernel kernel, KSP *ksp)
 /* The solution is LAPACK's, and leaves a residual at round-off. */
 static PetscErrorCode CompareWithLapack(const System *system, Mat matrix, TGKernel kernel, bool transpose)
 {
-  static System    reference;
-  const int        one = 1;
-  int              info;
-  KSP              ksp;
-  Vec              rhs, x, product;
-  PetscInt         first, end;
-  const PetscReal *values;
-  PetscReal        size, residual, largest = 0;
+  static System      reference;
+  const PetscBLASInt one = 1, rows = system->rows;
+  PetscBLASInt       info;
+  KSP                ksp;
+  Vec                rhs, x, product;
+  PetscInt           first, end;
+  const PetscReal   *values;
+  PetscReal          size, residual, largest = 0;
 
   PetscFunctionBeginUser;
   reference.rows = system->rows;
@@ -125,8 +123,7 @@ static PetscErrorCode CompareWithLapack(const System *system, Mat matrix, TGKern
   PetscCall(PetscArraycpy(reference.above, transpose ? system->below : system->above, system->rows));
   PetscCall(PetscArraycpy(reference.diagonal, system->diagonal, system->rows));
   PetscCall(PetscArraycpy(reference.rhs, system->rhs, system->rows));
-  dgtsv_(&system->rows, &one, reference.below, reference.diagonal, reference.above, reference.rhs, &system->rows,
-         &info);
+  LAPACKgtsv_(&rows, &one, reference.below, reference.diagonal, reference.above, reference.rhs, &rows, &info);
   Check(info == 0, "LAPACK found the system singular");
 
   PetscCall(MatCreateVecs(matrix, &x, &rhs));
