@@ -9,8 +9,9 @@
 #SBATCH --output=%x-%j.log
 set -euo pipefail
 read -ra launcher <<<"${TG_MPIEXEC:-mpiexec -n}"
-strong_n=$((${TG_STRONG_N:-2 ** 33})) # intervals in all
-weak_n=$((${TG_WEAK_N:-2 ** 29})) # intervals a rank
+# tg does the arithmetic: to the shell, 2^26 is 24.
+strong_n=${TG_STRONG_N:-2^33} # intervals in all
+weak_n=${TG_WEAK_N:-2^29} # intervals a rank
 folder=tg-scaling-$SLURM_JOB_ID
 options=("$@")
 
@@ -25,6 +26,6 @@ for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do rank_counts+=("$ranks");
 mkdir -p "$folder"
 for ranks in "${rank_counts[@]}" "$SLURM_NTASKS"; do
   solve strong "$ranks" "$strong_n"
-  solve weak "$ranks" $((ranks * weak_n))
+  solve weak "$ranks" "$ranks*($weak_n)"
 done
 runs/slurm/scaling_table.py "$folder"

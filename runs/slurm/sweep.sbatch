@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Errors and orders over meshes, eps and N. Submit it from the repository's root.
-# If it runs out of time, submit it again: it goes on from the last run in its report.
+# Slurm requeues it after preemption or the loss of a node. If it runs out of time, submit it again.
+# Either way it goes on from the runs in its report.
 #SBATCH --job-name=tg-sweep
 #SBATCH --ntasks=32
 #SBATCH --mem-per-cpu=1G
