@@ -7,6 +7,7 @@
 #include "app/broadcast.h"
 #include "app/option_names.h"
 #include "io/atomic_file.h"
+#include "io/claim.h"
 
 enum { PATIENCE_SECONDS = 10 };
 
@@ -105,6 +106,7 @@ static void WaitOrAbort(Failure *failure, MPI_Request *request, int rank, Status
   if (arrived) return;
   fprintf(stderr, "tg: error: on rank %d: %s\n", rank, TextString(&failure->message));
   AtomicFileAbandon();
+  ClaimAbandon();
   MPI_Abort(failure->comm, (int)status);
 }
 

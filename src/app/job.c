@@ -55,6 +55,7 @@ static PetscErrorCode ReadStudy(Job *job)
 
   const size_t points = RequestPointCount(&job->request, study);
   PetscCall(PetscCalloc4(study->run_count, &job->finest_sizes, points, &job->x, points, &job->u, points, &job->du));
+  PetscCall(PetscCalloc1(study->run_count, &job->tasks));
   for (size_t run = 0; run < study->run_count; run++) PetscCall(RunCheck(job, run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,8 +67,8 @@ static PetscErrorCode CheckOutput(Job *job)
   Text         path      = {0};
 
   PetscFunctionBegin;
-  for (size_t run = job->journal.finished; run < run_count; run++) {
-    bytes += SolutionFileBytes(&job->request.output, job->finest_sizes[run] + 1);
+  for (size_t run = 0; run < run_count; run++) {
+    if (job->tasks[run] <= TASK_WRITE) bytes += SolutionFileBytes(&job->request.output, job->finest_sizes[run] + 1);
   }
   RequestOutputPath(&job->request, run_count - 1, run_count, &path);
   const bool ok = AtomicFileCheck(TextString(&path), bytes, EmptyScratch(job));
@@ -77,6 +78,28 @@ static PetscErrorCode CheckOutput(Job *job)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static size_t CountTasks(const Job *job, Task task)
+{
+  size_t count = 0;
+
+  for (size_t run = 0; run < job->study.run_count; run++) count += job->tasks[run] == task;
+  return count;
+}
+
+static void SayWhatIsLeft(Job *job)
+{
+  const size_t run_count = job->study.run_count, outdated = job->journal.resumed.outdated;
+  const size_t unwritten = CountTasks(job, TASK_WRITE);
+
+  ConsoleSay(&job->console, "note", "%s holds %zu of %zu runs", job->request.report_path,
+             run_count - CountTasks(job, TASK_SOLVE), run_count);
+  if (outdated) {
+    ConsoleSay(&job->console, "note",
+               "%zu more had another start, or lack what the study now shows, and are solved again", outdated);
+  }
+  if (unwritten) ConsoleSay(&job->console, "note", "%zu must be solved again to write their solutions", unwritten);
+}
+
 /* Rank 0 only. */
 static PetscErrorCode OpenFiles(Job *job)
 {
@@ -84,18 +107,12 @@ static PetscErrorCode OpenFiles(Job *job)
 
   PetscFunctionBegin;
   if (request->report_path) {
-    PetscCheck(AtomicFileCheck(request->report_path, 0, EmptyScratch(job)), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN,
-               "-report %s: %s", request->report_path, TextString(&job->scratch));
+    PetscCheck(JournalOpen(&job->journal, EmptyScratch(job)), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "-report %s: %s",
+               request->report_path, TextString(&job->scratch));
   }
-  if (request->resume) {
-    TGCheckInput(JournalResume(&job->journal, EmptyScratch(job)), PETSC_COMM_SELF, "cannot -resume from %s: %s",
-                 request->report_path, TextString(&job->scratch));
-  }
+  if (request->resume) PetscCall(JournalResume(&job->journal, job->tasks));
   if (request->output_path) PetscCall(CheckOutput(job));
-  if (request->resume) {
-    ConsoleSay(&job->console, "note", "%s holds %zu of %zu runs", request->report_path, job->journal.finished,
-               job->study.run_count);
-  }
+  if (request->resume) SayWhatIsLeft(job);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,26 +158,49 @@ static bool IsOnlyMarked(const Job *job, Status status)
   return status == STATUS_NO_ROOM && job->study.run_count > 1;
 }
 
-static Status SolveRuns(Job *job, size_t first)
+static Status SolveRun(Job *job, size_t run)
+{
+  ConsoleStartRun(&job->console, run, WorkOf(job, run));
+
+  const Status status  = Agree(job, RunSolve(job, run));
+  const char  *failure = status ? TextString(&job->failure.message) : NULL;
+  if (!status || IsOnlyMarked(job, status)) return JobAgree(job, FinishRun(job, run, failure));
+  ConsoleSay(&job->console, "error", "%s", failure);
+  return status;
+}
+
+static PetscErrorCode WriteMissingSolution(Job *job, size_t run)
+{
+  PetscFunctionBegin;
+  ConsoleStartRun(&job->console, run, WorkOf(job, run));
+  PetscCall(RunSolve(job, run));
+  PetscCall(RunWriteSolution(job, run));
+  job->journal.is_unsaved = true;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For a run that the old report has. */
+static Status KeepRun(Job *job, size_t run)
+{
+  Status status = STATUS_OK;
+
+  if (job->rank == 0) JournalKeepRun(&job->journal);
+  if (job->tasks[run] == TASK_WRITE) status = JobAgree(job, WriteMissingSolution(job, run));
+  /* What failed before fails again, and is passed over as it was then. */
+  if (job->tasks[run] == TASK_RETRACE) Agree(job, RunRetrace(job, run));
+  return status ? status : JobAgree(job, RunEnd(job, run));
+}
+
+static Status SolveRuns(Job *job)
 {
   const size_t run_count = job->study.run_count;
   double       work      = 0;
   Status       status    = STATUS_OK;
 
-  for (size_t run = first; run < run_count; run++) work += WorkOf(job, run);
+  for (size_t run = 0; run < run_count; run++) work += job->tasks[run] <= TASK_WRITE ? WorkOf(job, run) : 0;
   ConsoleStartJob(&job->console, run_count, work);
-  for (size_t run = first - StudyPosition(&job->study, first, AXIS_PARAM); !status && run < first; run++) {
-    /* What failed before fails again, and is passed over as it was then. */
-    Agree(job, RunRetrace(job, run));
-    status = JobAgree(job, RunEnd(job, run));
-  }
-  for (size_t run = first; !status && run < run_count; run++) {
-    ConsoleStartRun(&job->console, run, WorkOf(job, run));
-    status = Agree(job, RunSolve(job, run));
-
-    const char *failure = status ? TextString(&job->failure.message) : NULL;
-    if (!status || IsOnlyMarked(job, status)) status = JobAgree(job, FinishRun(job, run, failure));
-    else ConsoleSay(&job->console, "error", "%s", failure);
+  for (size_t run = 0; !status && run < run_count; run++) {
+    status = job->tasks[run] == TASK_SOLVE ? SolveRun(job, run) : KeepRun(job, run);
   }
   ConsoleEndJob(&job->console);
   return status;
@@ -244,16 +284,16 @@ static Status RunStudy(Job *job)
   if (!status) status = JobAgree(job, job->rank == 0 ? OpenFiles(job) : PETSC_SUCCESS);
   if (status) return status;
 
-  int first = (int)job->journal.finished, failed = 0;
-  MPI_Bcast(&first, 1, MPI_INT, 0, job->comm);
-  const Status solving    = SolveRuns(job, (size_t)first);
+  int failed = 0;
+  MPI_Bcast(job->tasks, (int)(job->study.run_count * sizeof *job->tasks), MPI_BYTE, 0, job->comm);
+  const Status solving    = SolveRuns(job);
   const Status concluding = JobAgree(job, job->rank == 0 ? Conclude(job, solving != STATUS_OK) : PETSC_SUCCESS);
   if (solving || concluding) return solving ? solving : concluding;
 
-  if ((size_t)first < job->study.run_count) WarnOfUnusedOptions(job);
+  if (CountTasks(job, TASK_SOLVE)) WarnOfUnusedOptions(job);
   for (size_t run = 0; run < job->journal.finished; run++) {
     if (job->journal.report.runs[run].converged) continue;
-    if (run < (size_t)first) SayOutcome(job, run);
+    if (job->tasks[run] != TASK_SOLVE) SayOutcome(job, run);
     failed = 1;
   }
   MPI_Bcast(&failed, 1, MPI_INT, 0, job->comm);
@@ -267,9 +307,10 @@ static PetscErrorCode JobDestroyParts(Job *job)
   PetscCall(TGSolutionDestroy(&job->solution));
   PetscCall(TGSolutionDestroy(&job->start));
   PetscCall(PetscFree4(job->finest_sizes, job->x, job->u, job->du));
+  PetscCall(PetscFree(job->tasks));
+  PetscCall(JournalDestroy(&job->journal));
   PetscCall(StudyDestroy(&job->study));
   PetscCall(RequestDestroy(&job->request));
-  JournalDestroy(&job->journal);
   DatabaseDestroy(&job->database);
   TextDestroy(&job->scratch);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,6 +19,7 @@ typedef struct {
   Study       study;
   Database    database;
   Journal     journal;
+  Task       *tasks;        /* of each run */
   TGIndex    *finest_sizes; /* of each run; 0 where a tolerance decides */
   Text        scratch;      /* for a message or a path, in functions that an error may cut short */
 

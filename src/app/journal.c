@@ -1,5 +1,7 @@
 #include "app/journal.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -7,6 +9,7 @@
 #include "app/tabulate.h"
 #include "io/atomic_file.h"
 #include "io/encoding.h"
+#include "io/solution_data.h"
 
 enum { SMALL_REPORT_BYTES = 1 << 18, WORK_PER_SAVE = 10, MAX_REPORT_MIB = 1024 };
 
@@ -16,70 +19,131 @@ void JournalCreate(const Study *study, const Request *request, Journal *journal)
   StudyRecordedOptions(study, &journal->report.options);
 }
 
-static void DescribeValue(Text *why, const char *name, const char *value)
+bool JournalOpen(Journal *journal, Text *why)
 {
-  TextPrint(why, value ? "-%s%s" : "no -%s%s", name, value && *value ? " " : "");
-  if (value) TextAppendExcerpt(why, value);
+  const char *path = journal->request->report_path;
+
+  return AtomicFileCheck(path, 0, why) && ClaimTake(&journal->claim, path, why);
 }
 
-/* Compares the options that `names` has. */
-static bool CheckSameOptions(const OptionList *names, const OptionList *old, const OptionList *current, Text *why)
+/* Names say little: another study may have written the file, or this one while its runs had other numbers. */
+static bool HoldsSolution(const Journal *journal, size_t run, const char *path)
 {
-  for (size_t i = 0; i < names->count; i++) {
-    const char *name = names->items[i].name, *was = OptionListGet(old, name), *is = OptionListGet(current, name);
+  SolutionData data    = {0};
+  OptionList   options = {0};
+  Text         wanted = {0}, why = {0};
 
-    if (was && is && strcmp(was, is) == 0) continue;
-    TextAppend(why, "it was made with other options: it has ");
-    DescribeValue(why, name, was);
-    TextAppend(why, ", and now there is ");
-    DescribeValue(why, name, is);
-    return false;
+  StudyRunOptions(journal->study, run, &options);
+  OptionListPrint(&options, &wanted);
+
+  const char *found =
+      SolutionDataRead(&data, path, NULL, NULL, &why) ? OptionListGet(&data.attributes, "options") : NULL;
+  const bool holds = found && strcmp(found, TextString(&wanted)) == 0 &&
+                     (!journal->request->output.with_error || SolutionDataFind(&data, "error"));
+  SolutionDataDestroy(&data);
+  OptionListDestroy(&options);
+  TextDestroy(&wanted);
+  TextDestroy(&why);
+  return holds;
+}
+
+/* Gives an old run's file the run's new number. False if the run has no file. */
+static bool AdoptSolution(Journal *journal, size_t run)
+{
+  RunRecord *record = &journal->resumed.runs[run];
+  Text       was = {0}, is = {0};
+
+  RequestOutputPath(journal->request, (size_t)record->number - 1, journal->resumed.old_run_count, &was);
+  RequestOutputPath(journal->request, run, journal->study->run_count, &is);
+
+  const bool found =
+      HoldsSolution(journal, run, is.data) || (HoldsSolution(journal, run, was.data) && rename(was.data, is.data) == 0);
+  if (found && (!record->output || strcmp(record->output, is.data) != 0)) {
+    ReplaceString(&record->output, is.data);
+    journal->resumed.has_changed = true;
   }
-  return true;
+  TextDestroy(&was);
+  TextDestroy(&is);
+  return found;
 }
 
-static bool CheckSameRuns(const Journal *journal, const Report *old, Text *why)
+/* A run that merely missed its tolerance has a solution too. */
+static bool HasSolution(const RunRecord *run)
+{
+  return run->converged || run->output || (HasTolerance(run) && isfinite(run->error_estimate));
+}
+
+/* From the last run back, since a file moves to a higher number as lists grow. */
+static void SetTasks(Journal *journal, Task tasks[])
 {
   const Study *study = journal->study;
 
-  if (old->run_count > study->run_count) {
-    return Fail(why, "it has %zu runs, and this study only %zu", old->run_count, study->run_count);
-  }
-  for (size_t i = 0; i < old->run_count; i++) {
-    const RunRecord *run     = &old->runs[i];
-    const Setting   *setting = StudySetting(study, i);
+  for (size_t run = study->run_count; run--;) {
+    RunRecord *record = &journal->resumed.runs[run];
+    const bool leads  = StudyPosition(study, run + 1, AXIS_PARAM) > 0 && tasks[run + 1] != TASK_NONE;
 
-    if (run->point_count != RequestPointCount(journal->request, study)) {
-      return Fail(why, "it is damaged: run %zu has other points than -eval", i + 1);
-    }
-    if (setting && strcmp(run->setting_options ? run->setting_options : "", setting->text) != 0) {
-      return FailQuoting(why, "it was made with other options in the setting \"", setting->label, "\"");
-    }
+    if (!record->number) continue;
+    if (journal->request->output_path && HasSolution(record) && !AdoptSolution(journal, run)) tasks[run] = TASK_WRITE;
+    else tasks[run] = leads ? TASK_RETRACE : TASK_NONE;
   }
-  return true;
 }
 
-bool JournalResume(Journal *journal, Text *why)
+/* What a run owes to its place in the study. */
+static PetscErrorCode Renumber(const Study *study, size_t run, RunRecord *record)
 {
-  const char       *path    = journal->request->report_path;
-  const OptionList *current = &journal->report.options;
-  Report            old     = {0};
-  Text              text    = {0};
-
-  if (access(path, F_OK) != 0) return true;
-  const bool ok = ReadTextFile(path, MAX_REPORT_MIB, &text, why) &&
-                  ReportParse(&old, journal->request->report_format, TextString(&text), why) &&
-                  CheckSameOptions(current, &old.options, current, why) &&
-                  CheckSameOptions(&old.options, &old.options, current, why) && CheckSameRuns(journal, &old, why);
-  TextDestroy(&text);
-  ReportDestroy(ok ? &journal->report : &old);
-  if (!ok) return false;
-  journal->report   = old;
-  journal->finished = journal->saved = old.run_count;
-  return true;
+  PetscFunctionBegin;
+  record->number = (TGIndex)run + 1;
+  for (size_t i = 0; i < record->level_count; i++) record->levels[i].order = record->levels[i].order_log = NAN;
+  if (study->settings.count) {
+    record->setting_count = (double)study->settings.count;
+    ReplaceString(&record->setting, StudySetting(study, run)->label);
+    ReplaceString(&record->setting_options, StudySetting(study, run)->text);
+  }
+  if (study->branch && !record->param) {
+    ReplaceString(&record->param, study->branch);
+    PetscCall(TGParseReal(PETSC_COMM_SELF, "-param", StudyValue(study, run, AXIS_PARAM), &record->param_value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void JournalFinishRun(Journal *journal)
+static PetscErrorCode ReadOldRuns(Journal *journal)
+{
+  const Request *request = journal->request;
+  Report         old     = {0};
+  Text           text = {0}, why = {0};
+  PetscErrorCode error = PETSC_SUCCESS;
+  char           reason[512];
+
+  PetscFunctionBegin;
+  if (ReadTextFile(request->report_path, MAX_REPORT_MIB, &text, &why) &&
+      ReportParse(&old, request->report_format, TextString(&text), &why)) {
+    error = ResumeMatch(journal->study, request, &old, &journal->resumed, &why);
+  }
+  snprintf(reason, sizeof reason, "%s", TextString(&why));
+  ReportDestroy(&old);
+  TextDestroy(&text);
+  TextDestroy(&why);
+  PetscCall(error);
+  TGCheckInput(!*reason, PETSC_COMM_SELF, "cannot -resume from %s: %s", request->report_path, reason);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode JournalResume(Journal *journal, Task tasks[])
+{
+  const Study *study = journal->study;
+
+  PetscFunctionBegin;
+  if (access(journal->request->report_path, F_OK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc1(study->run_count, &journal->resumed.runs));
+  PetscCall(ReadOldRuns(journal));
+  SetTasks(journal, tasks);
+  for (size_t run = 0; run < study->run_count; run++) {
+    if (tasks[run] != TASK_SOLVE) PetscCall(Renumber(study, run, &journal->resumed.runs[run]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void CountRun(Journal *journal)
 {
   const size_t run  = journal->finished++;
   RunRecord   *runs = journal->report.runs;
@@ -89,27 +153,69 @@ void JournalFinishRun(Journal *journal)
   }
 }
 
+void JournalKeepRun(Journal *journal)
+{
+  RunRecord *old = &journal->resumed.runs[journal->finished];
+
+  *ReportAddRun(&journal->report) = *old;
+  *old                            = (RunRecord){0};
+  CountRun(journal);
+  journal->is_unsaved = journal->is_unsaved || journal->resumed.has_changed;
+}
+
+void JournalFinishRun(Journal *journal)
+{
+  const size_t settings = journal->study->settings.count;
+
+  if (settings) journal->report.runs[journal->finished].setting_count = (double)settings;
+  CountRun(journal);
+  journal->is_unsaved = true;
+}
+
+/* The finished runs, and the old ones beyond them. Only the array is the caller's. */
+static Report GatherRuns(const Journal *journal)
+{
+  Report all = {.options = journal->report.options};
+
+  for (size_t run = 0; run < journal->finished; run++) *ReportAddRun(&all) = journal->report.runs[run];
+  for (size_t run = journal->finished; journal->resumed.runs && run < journal->study->run_count; run++) {
+    if (journal->resumed.runs[run].number) *ReportAddRun(&all) = journal->resumed.runs[run];
+  }
+  return all;
+}
+
 bool JournalSave(Journal *journal, bool now, Text *why)
 {
   const Request *request = journal->request;
 
-  if (!request->report_path || journal->saved == journal->finished) return true;
+  if (!request->report_path || !journal->is_unsaved) return true;
   const double started = MPI_Wtime();
   if (!now && started < journal->next_save) return true;
 
-  Report   finished  = journal->report;
+  Report   all = GatherRuns(journal), finished = journal->report;
   Document document  = {0};
   Text     text      = {0};
   finished.run_count = journal->finished;
   if (request->report_format >= REPORT_MARKDOWN) Tabulate(journal->study, &finished, &document);
-  ReportPrint(&finished, &document, request->report_format, &text);
+  ReportPrint(&all, &document, request->report_format, &text);
 
-  const bool ok = AtomicFileWrite(request->report_path, &text, why);
-  if (ok) journal->saved = journal->finished;
+  const bool ok = ClaimWrite(&journal->claim, &text, why);
+  if (ok) journal->is_unsaved = false;
   if (text.length > SMALL_REPORT_BYTES) journal->next_save = MPI_Wtime() + WORK_PER_SAVE * (MPI_Wtime() - started);
+  free(all.runs);
   DocumentDestroy(&document);
   TextDestroy(&text);
   return ok;
 }
 
-void JournalDestroy(Journal *journal) { ReportDestroy(&journal->report); }
+PetscErrorCode JournalDestroy(Journal *journal)
+{
+  PetscFunctionBegin;
+  ClaimRelease(&journal->claim);
+  for (size_t run = 0; journal->resumed.runs && run < journal->study->run_count; run++) {
+    RunDestroy(&journal->resumed.runs[run]);
+  }
+  PetscCall(PetscFree(journal->resumed.runs));
+  ReportDestroy(&journal->report);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

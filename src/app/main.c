@@ -14,6 +14,7 @@
 static void OnSignal(int number)
 {
   AtomicFileAbandon();
+  ClaimAbandon();
   raise(number);
 }
 

@@ -55,7 +55,6 @@ static PetscErrorCode SetStart(Job *job, TGProblem problem)
 static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
 {
   const Study *study   = &job->study;
-  const bool   swept   = study->run_count > StudyStride(study, AXIS_N) * StudyExtent(study, AXIS_TOL);
   OptionList   options = {0};
   TGProblem    problem;
 
@@ -67,7 +66,7 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   PetscCall(error);
 
   PetscCall(TGSolverCreate(job->comm, &job->solver));
-  if (swept && purpose != TO_RETRACE) PetscCall(TGSolverSetDoubleMesh(job->solver, PETSC_TRUE));
+  if (StudyIsSwept(study) && purpose != TO_RETRACE) PetscCall(TGSolverSetDoubleMesh(job->solver, PETSC_TRUE));
   PetscCall(TGSolverSetFromOptions(job->solver));
   PetscCall(TGSolverSetProgress(job->solver, OnSolveProgress, job));
   PetscCall(TGSolverGetProblem(job->solver, &problem));

@@ -144,6 +144,11 @@ size_t StudyPosition(const Study *study, size_t run, Axis axis)
   return run / StudyStride(study, axis) % StudyExtent(study, axis);
 }
 
+bool StudyIsSwept(const Study *study)
+{
+  return study->run_count > StudyStride(study, AXIS_N) * StudyExtent(study, AXIS_TOL);
+}
+
 const char *StudyAxisName(const Study *study, Axis axis)
 {
   if (axis == AXIS_PARAM) return study->branch;

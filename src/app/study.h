@@ -22,6 +22,8 @@ typedef struct {
 PetscErrorCode StudyCreate(MPI_Comm comm, const OptionList *given, const OptionList *parameters, Study *study);
 PetscErrorCode StudyDestroy(Study *study);
 
+/* Whether it varies the mesh, the algorithm, eps or N, so that its runs must estimate their errors. */
+bool StudyIsSwept(const Study *study);
 /* At least 1. */
 size_t StudyExtent(const Study *study, Axis axis);
 /* How far apart two runs are that differ by one step on the axis. */

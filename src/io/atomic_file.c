@@ -31,16 +31,14 @@ void AtomicFileAbandon(void)
 
 static bool FailToWrite(Text *why, int cause) { return Fail(why, "cannot write it: %s", strerror(cause)); }
 
-/* The length of the path's folder, with its slash. */
-static int FolderLength(const char *path)
+int FolderLength(const char *path)
 {
   const char *slash = strrchr(path, '/');
 
   return slash ? (int)(slash - path) + 1 : 0;
 }
 
-/* Renaming onto a link would replace the link, and not the file that it leads to. */
-static bool FollowLinks(const char *path, char target[PATH_MAX], Text *why)
+bool FollowLinks(const char *path, char target[PATH_MAX], Text *why)
 {
   char link[PATH_MAX];
 

@@ -25,6 +25,11 @@ bool AtomicFileWrite(const char *path, const Text *content, Text *why);
 /* Whether `path` can be written, and has room for so many bytes. Changes nothing. */
 bool AtomicFileCheck(const char *path, double bytes, Text *why);
 
+/* The length of the path's folder, with its slash. */
+int FolderLength(const char *path);
+/* Renaming onto a link would replace the link, and not the file that it leads to. */
+bool FollowLinks(const char *path, char target[PATH_MAX], Text *why);
+
 /* Names the temporary file that another rank opened and this one helps to write, or none if NULL. */
 void AtomicFileShare(const char *temporary);
 /* Removes the temporary file, if there is one. Safe in a signal handler. */

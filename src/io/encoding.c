@@ -99,7 +99,7 @@ bool DecodeText(const char *bytes, size_t count, Text *text, Text *why)
   return is_text || Fail(why, "it is not text in UTF-8, UTF-16 or Latin-1");
 }
 
-bool ReadTextFile(const char *path, size_t limit, Text *text, Text *why)
+static bool ReadFile(const char *path, size_t limit, bool whole, Text *text, Text *why)
 {
   FILE  *file  = fopen(path, "rb");
   Text   bytes = {0};
@@ -108,15 +108,25 @@ bool ReadTextFile(const char *path, size_t limit, Text *text, Text *why)
   bool   ok;
 
   if (!file) return Fail(why, "cannot read it: %s", strerror(errno));
-  while (bytes.length <= limit << 20 && (count = fread(block, 1, sizeof block, file)) > 0) {
+  while (bytes.length <= limit && (count = fread(block, 1, sizeof block, file)) > 0) {
     TextAppendBytes(&bytes, block, count);
   }
   if (ferror(file)) ok = Fail(why, "cannot read it: %s", strerror(errno));
-  else if (bytes.length > limit << 20) ok = Fail(why, "it is larger than the limit of %zu MiB", limit);
+  else if (whole && bytes.length > limit) ok = Fail(why, "it is larger than the limit of %zu MiB", limit >> 20);
   else ok = DecodeText(TextString(&bytes), bytes.length, text, why);
   fclose(file);
   TextDestroy(&bytes);
   return ok;
+}
+
+bool ReadTextFile(const char *path, size_t limit, Text *text, Text *why)
+{
+  return ReadFile(path, limit << 20, true, text, why);
+}
+
+bool ReadTextStart(const char *path, size_t bytes, Text *text, Text *why)
+{
+  return ReadFile(path, bytes, false, text, why);
 }
 
 static uint32_t PlainForm(uint32_t character)

@@ -15,6 +15,8 @@ bool DecodeText(const char *bytes, size_t count, Text *text, Text *why);
 
 /* Reads and decodes a file of at most `limit` MiB. */
 bool ReadTextFile(const char *path, size_t limit, Text *text, Text *why);
+/* The same for at least so many bytes at the start of a file of any size. */
+bool ReadTextStart(const char *path, size_t bytes, Text *text, Text *why);
 
 /* Appends `string`, with the dashes, quotes and spaces of word processors turned into plain ones. */
 void TextAppendPlain(Text *text, const char *string);

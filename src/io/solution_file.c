@@ -9,10 +9,10 @@ const char *SolutionFormatOf(const char *path, SolutionFormat *format)
   *format = EndsWith(path, ".csv") ? SOLUTION_CSV : SOLUTION_HDF5;
   if (*format == SOLUTION_CSV) return NULL;
   if (!EndsWith(path, ".h5") && !EndsWith(path, ".hdf5")) return "the name must end in .csv or .h5";
-#if defined(TG_WRITES_HDF5)
+#if defined(TG_USES_HDF5)
   return NULL;
 #else
-  return "this tg was built without HDF5; write .csv, or build with a PETSc that has parallel HDF5";
+  return "this tg was built without HDF5; use .csv, or build with a PETSc that has parallel HDF5";
 #endif
 }
 
@@ -86,7 +86,7 @@ static PetscErrorCode WriteAndCommit(SolutionWriter *writer)
     PetscCallMPI(MPI_Bcast(writer->target.temporary, PATH_MAX, MPI_CHAR, 0, writer->comm));
     AtomicFileShare(writer->target.temporary);
     if (writer->file->format == SOLUTION_CSV) PetscCall(SolutionWriteCsv(writer));
-#if defined(TG_WRITES_HDF5)
+#if defined(TG_USES_HDF5)
     else PetscCall(SolutionWriteHdf5(writer));
 #endif
     PetscCall(SolutionWriterAgree(writer, &failed));

@@ -6,6 +6,8 @@
 
 #include "io/text.h"
 
+enum { SOLUTION_VERSION = 1 };
+
 typedef enum { SOLUTION_CSV, SOLUTION_HDF5 } SolutionFormat;
 
 /* Told the fraction that this rank has written. */

@@ -1,12 +1,11 @@
 /* Rank 0 lays the file out and reserves its space. Then all ranks open it, and each writes its own rows. */
-#define _GNU_SOURCE /* for fallocate() */
+#define _GNU_SOURCE /* for fallocate() and O_PATH */
 
 #include "io/solution_writer.h"
 
-#if defined(TG_WRITES_HDF5)
+#if defined(TG_USES_HDF5)
 #include <errno.h>
 #include <fcntl.h>
-#include <hdf5.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -75,12 +74,14 @@ static void LayOut(SolutionWriter *writer)
 
   Reserve(writer, bytes);
   if (writer->why.length) return;
-  errno            = 0;
-  const hid_t file = H5Fcreate(writer->target.temporary, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
-  const bool  ok   = file >= 0 && WriteAttributes(writer, file) && CreateDatasets(writer, file);
+  const hid_t access = Hdf5CreateAccess();
+  errno              = 0;
+  const hid_t file   = H5Fcreate(writer->target.temporary, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  const bool  ok     = file >= 0 && WriteAttributes(writer, file) && CreateDatasets(writer, file);
 
   if (H5Fclose(file) < 0 || !ok) NoteFailure(writer, errno);
   else if (stat(writer->target.temporary, &status) == 0) Reserve(writer, status.st_size);
+  H5Pclose(access);
 }
 
 static bool WriteBlock(hid_t dataset, hsize_t first, hsize_t count, const PetscReal values[])
@@ -111,16 +112,16 @@ static PetscErrorCode WriteOwnRows(SolutionWriter *writer, const hid_t datasets[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteRows(SolutionWriter *writer)
+static PetscErrorCode WriteRows(SolutionWriter *writer, const char *path)
 {
-  const hid_t access                = H5Pcreate(H5P_FILE_ACCESS);
+  const hid_t access                = Hdf5CreateAccess();
   hid_t       datasets[MAX_COLUMNS] = {0};
   PetscMPIInt size;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(writer->comm, &size));
   if (size > 1 && H5Pset_fapl_mpio(access, writer->comm, MPI_INFO_NULL) < 0) NoteFailure(writer, 0);
-  const hid_t file = H5Fopen(writer->target.temporary, H5F_ACC_RDWR, access);
+  const hid_t file = H5Fopen(path, H5F_ACC_RDWR, access);
   H5Pclose(access);
   for (int j = 0; j < writer->column_count; j++) datasets[j] = H5Dopen2(file, solution_columns[j], H5P_DEFAULT);
   PetscCall(WriteOwnRows(writer, datasets));
@@ -132,17 +133,38 @@ static PetscErrorCode WriteRows(SolutionWriter *writer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* MPI-IO cannot take every path: Open MPI copies it into 256 bytes, and ROMIO reads what stands before a colon as the
+   name of a file system. So it gets the folder by its descriptor, which is returned; or -1, where that cannot be. */
+static int NamePlainly(const char *path, char plain[PATH_MAX])
+{
+#if defined(__linux__)
+  const int length = FolderLength(path);
+
+  snprintf(plain, PATH_MAX, "%.*s.", length, path);
+  const int folder = open(plain, O_PATH | O_DIRECTORY | O_CLOEXEC);
+  snprintf(plain, PATH_MAX, "/proc/self/fd/%d/%s", folder, path + length);
+  if (access(plain, F_OK) == 0) return folder;
+  if (folder >= 0) close(folder);
+#endif
+  snprintf(plain, PATH_MAX, "%s", path);
+  return -1;
+}
+
 PetscErrorCode SolutionWriteHdf5(SolutionWriter *writer)
 {
-  struct stat status;
-  bool        failed;
+  char path[PATH_MAX];
+  bool failed;
 
   PetscFunctionBegin;
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   if (writer->rank == 0) LayOut(writer);
-  if (stat(writer->target.temporary, &status) != 0) NoteFailure(writer, errno);
+  if (access(writer->target.temporary, W_OK) != 0) NoteFailure(writer, errno);
   PetscCall(SolutionWriterAgree(writer, &failed));
-  if (!failed) PetscCall(WriteRows(writer));
+  if (failed) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const int            folder = NamePlainly(writer->target.temporary, path);
+  const PetscErrorCode error  = WriteRows(writer, path);
+  if (folder >= 0) close(folder);
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 #endif

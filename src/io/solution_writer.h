@@ -4,13 +4,10 @@
 
 #include "base/compat.h"
 #include "io/atomic_file.h"
+#include "io/hdf5_access.h"
 #include "io/solution_file.h"
 
-#if defined(PETSC_HAVE_HDF5) && defined(TG_HAVE_HDF5)
-#define TG_WRITES_HDF5
-#endif
-
-enum { SOLUTION_VERSION = 1, BLOCK_ROWS = 1 << 14, MAX_COLUMNS = 4 };
+enum { BLOCK_ROWS = 1 << 14, MAX_COLUMNS = 4 };
 
 extern const char *const solution_columns[MAX_COLUMNS];
 

@@ -80,6 +80,15 @@ class Case(unittest.TestCase):
             self.assertIn(phrase, result.stderr)
         return result
 
+    def without_locks(self):
+        """The environment of a tg whose file system refuses flock()."""
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        library = str(Path(folder.name) / "no_locks.so")
+        source = "#include <errno.h>\nint flock(int file, int operation) { errno = ENOLCK; return -1; }"
+        subprocess.run(["cc", "-shared", "-fPIC", "-x", "c", "-o", library, "-"], input=source.encode(), check=True)
+        return {"LD_PRELOAD": library, "ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0"}
+
     def write(self, name, content):
         (self.folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
 

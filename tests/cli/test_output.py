@@ -1,5 +1,6 @@
 """Solution files."""
 import math
+import os
 import resource
 import unittest
 
@@ -74,13 +75,25 @@ class Csv(Case):
 
     def test_a_failed_write_leaves_the_old_file(self):
         def limit_file_size():
-            resource.setrlimit(resource.RLIMIT_FSIZE, (2**23, 2**23))  # MPI's own files need a few MB
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2**25, 2**25))  # Open MPI 5 shares memory in files of 16 MiB
 
         for ranks in (1, 2):
             self.write(self.name, "old")
-            result = self.tg(f"-N 1024 -output {self.name}", status=3, ranks=ranks, preexec_fn=limit_file_size)
+            result = self.tg(f"-N 1300 -output {self.name}", status=3, ranks=ranks, preexec_fn=limit_file_size)
             self.assertEqual(result.stderr.count("tg: error: -output " + self.name), 1)
             self.assertEqual((self.files(), self.read(self.name)), ([self.name], "old"))
+
+    def test_awkward_folders(self):
+        # Without ompio, Open MPI uses ROMIO.
+        for folder, env in (("run:1", {"OMPI_MCA_io": "^ompio"}), ("/".join(["f" * 60] * 9), {})):
+            (self.folder / folder).mkdir(parents=True)
+            self.tg(f"-N 8 -output {folder}/{self.name}", ranks=2, env=env)
+            self.assertEqual(len(self.read_file(self.folder / folder / self.name)[1]["u"]), 65)
+            self.assertEqual(os.listdir(self.folder / folder), [self.name])
+
+    def test_a_file_system_without_locks(self):
+        env = {**self.without_locks(), "HDF5_USE_FILE_LOCKING": "TRUE"}
+        self.assertEqual(len(self.output("-N 8", env=env)[1]["x"]), 65)
 
     def test_the_stored_sample_of_version_1_is_what_tg_writes(self):
         old_attributes, old = self.read_file(DATA / self.name.replace("u.", "solution_v1."))
