@@ -1,12 +1,14 @@
 #include "api/solution.h"
 
-#include <petscdm.h>
+#include <petscdmda.h>
 
+#include "base/kernel.h"
 #include "base/memory.h"
-#include "methods/twogrid/newton.h"
 
 /* Peak bytes a node of a vector with its DMDA and coordinates. */
 static const double vector_bytes = 120;
+
+enum { BATCH = 512, MOST_COLUMNS = TG_MAX_FUNCTIONS * TG_MAX_ORDER };
 
 static MPI_Comm Comm(TGSolution solution) { return PetscObjectComm((PetscObject)solution); }
 
@@ -24,48 +26,12 @@ PetscErrorCode TGSolutionDestroy(TGSolution *solution)
   PetscFunctionBegin;
   TGCheckPointer(solution);
   if (*solution && --((PetscObject)*solution)->refct == 0) {
-    PetscCall(TGFieldDestroy(&(*solution)->field));
-    PetscCall(TGPiecewiseDestroy(&(*solution)->piecewise));
-    PetscCall(TGPolylineDestroy(&(*solution)->sketch));
-    PetscCall(TGCellsDestroy(&(*solution)->cells));
-    PetscCall(TGPlanReset(&(*solution)->plan));
+    PetscCall(TGFunctionRelease(&(*solution)->answer));
+    PetscCall(TGFunctionRelease(&(*solution)->restart));
+    PetscCall(TGVerifierRelease(&(*solution)->verifier));
     PetscCall(PetscHeaderDestroy(solution));
   }
   *solution = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static TGGrid GridOf(TGSolution solution)
-{
-  return solution->field ? solution->field->grid : TGPiecewiseGrid(&solution->piecewise, solution->plan.rule.kernel);
-}
-
-PetscErrorCode TGSolutionFinish(TGSolution solution, const char algorithm[])
-{
-  const TGPlan *plan    = &solution->plan;
-  TGRecord     *record  = &solution->record;
-  TGSummary    *summary = &record->summary;
-  PetscMPIInt   ranks;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(Comm(solution), &ranks));
-  for (PetscInt i = 0; i < summary->level_count; i++) {
-    record->levels[i].summary.reason = record->levels[i].reason;
-    solution->levels[i]              = &record->levels[i].summary;
-  }
-  for (PetscInt i = 0; i < summary->warning_count; i++) solution->warnings[i] = record->warnings[i];
-  summary->levels     = solution->levels;
-  summary->warnings   = solution->warnings;
-  summary->message    = record->message;
-  summary->problem    = plan->scheme->model->name;
-  summary->mesh_type  = plan->mesh_type;
-  summary->kernel     = TGKernelNames[plan->rule.kernel];
-  summary->algorithm  = algorithm;
-  summary->storage    = TGStorageNames[plan->streamed ? TG_STORAGE_STREAM : TG_STORAGE_FULL];
-  summary->eps        = plan->scheme->equation->eps;
-  summary->c0         = plan->c0;
-  summary->ranks      = ranks;
-  summary->node_count = solution->field || solution->piecewise.values ? GridOf(solution).n + 1 : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,53 +52,63 @@ static PetscErrorCode CheckValues(TGSolution solution)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* At the points x[order[0]], x[order[1]], ... */
+static PetscErrorCode EvaluateBatch(TGSolution solution, PetscInt count, const PetscInt order[], const PetscReal x[],
+                                    PetscReal u[], PetscReal du[])
+{
+  const TGFunction    *answer = solution->answer;
+  TG_ALIGNED PetscReal at[BATCH], left[BATCH], right[BATCH], values[BATCH], slopes[BATCH];
+  const TGPoints       points                = {count, at, left, right, solution->record.summary.eps, PETSC_FALSE};
+  PetscReal           *columns[MOST_COLUMNS] = {u ? values : NULL, du ? slopes : NULL};
+
+  PetscFunctionBegin;
+  for (PetscInt p = 0; p < TGPadded(count); p++) {
+    at[p]    = x[order[PetscMin(p, count - 1)]];
+    left[p]  = at[p] - answer->a;
+    right[p] = answer->b - at[p];
+  }
+  PetscCall(answer->ops->evaluate(answer, &points, columns));
+  for (PetscInt p = 0; p < count; p++) {
+    if (u) u[order[p]] = values[p];
+    if (du) du[order[p]] = slopes[p];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const PetscReal x[], PetscReal u[],
                                   PetscReal du[])
 {
+  PetscErrorCode error = PETSC_SUCCESS;
+  PetscInt      *order;
+
   PetscFunctionBegin;
   PetscCall(CheckValues(solution));
   TGCheckPointer(x || count == 0);
-  const PetscReal a = solution->plan.rule.a, b = solution->plan.rule.b;
+  const PetscReal a = solution->answer->a, b = solution->answer->b;
   for (PetscInt i = 0; i < count; i++)
     TGCheckInput(x[i] >= a && x[i] <= b, Comm(solution), "The point %.17g is outside the interval %.15g,%.15g", x[i], a,
                  b);
-  if (solution->field) PetscCall(TGFieldEvaluate(solution->field, count, x, u, du));
-  for (PetscInt i = 0; i < count && !solution->field; i++)
-    TGPiecewiseEvaluate(&solution->piecewise, TGPointAt(a, b, x[i]), u ? u + i : NULL, du ? du + i : NULL);
-  PetscCall(TGSchemeCheck(Comm(solution), solution->plan.scheme));
+  /* An answer that is not stored is remade piece by piece, and in rising order no piece is made twice. */
+  PetscCall(PetscMalloc1(count, &order));
+  for (PetscInt i = 0; i < count; i++) order[i] = i;
+  if (count > 1 && solution->answer->is_distributed) PetscCall(PetscSortRealWithPermutation(count, x, order));
+  for (PetscInt first = 0; first < count && !error; first += BATCH)
+    error = EvaluateBatch(solution, PetscMin(BATCH, count - first), order + first, x, u, du);
+  PetscCall(PetscFree(order));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGSolutionGetOwnershipRange(TGSolution solution, TGIndex *first, TGIndex *end)
 {
-  PetscMPIInt rank;
-
   PetscFunctionBegin;
   PetscCall(CheckValues(solution));
-  PetscCallMPI(MPI_Comm_rank(Comm(solution), &rank));
-  const TGSummary *summary = &solution->record.summary;
-  const TGRange    owned =
-      solution->field ? solution->field->owned : TGShare(summary->node_count, (PetscMPIInt)summary->ranks, rank);
-  if (first) *first = owned.first;
-  if (end) *end = owned.end;
+  if (first) *first = solution->answer->owned.first;
+  if (end) *end = solution->answer->owned.end;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Any rank can give a node of a piecewise polynomial or a stream, or of a level that is small enough to be whole. */
-static PetscErrorCode GetNodes(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal x[], PetscReal u[],
-                               PetscReal du[])
-{
-  PetscFunctionBegin;
-  if (solution->field) PetscCall(TGFieldGetNodes(solution->field, count, nodes, x, u, du));
-  for (PetscInt i = 0; i < count && !solution->field; i++)
-    TGPiecewiseGetNode(&solution->piecewise, (PetscInt)nodes[i], x ? x + i : NULL, u ? u + i : NULL,
-                       du ? du + i : NULL);
-  PetscCall(solution->plan.scheme->error);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal x[],
-                                  PetscReal u[], PetscReal du[])
+static PetscErrorCode CheckNodes(TGSolution solution, PetscInt count, const TGIndex nodes[])
 {
   TGIndex first, end;
 
@@ -143,45 +119,81 @@ PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGI
     PetscCheck(nodes[i] >= first && nodes[i] < end, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
                "Node %" PetscInt64_FMT " is not in this rank's range, [%" PetscInt64_FMT ", %" PetscInt64_FMT ")",
                nodes[i], first, end);
-  PetscCall(GetNodes(solution, count, nodes, x, u, du));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetNodes(const TGFunction *answer, PetscInt count, const TGIndex nodes[], PetscReal x[],
+                               PetscReal u[], PetscReal du[])
+{
+  PetscReal *columns[MOST_COLUMNS] = {NULL};
+  TGPoint    places[BATCH];
+
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < count; first += BATCH) {
+    const PetscInt size = PetscMin(BATCH, count - first);
+
+    columns[0] = u ? u + first : NULL;
+    columns[1] = du ? du + first : NULL;
+    PetscCall(answer->ops->get_nodes(answer, size, nodes + first, x ? places : NULL, columns));
+    for (PetscInt p = 0; x && p < size; p++) x[first + p] = places[p].x;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal x[],
+                                  PetscReal u[], PetscReal du[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckNodes(solution, count, nodes));
+  PetscCall(GetNodes(solution->answer, count, nodes, x, u, du));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal error[])
 {
-  TG_ALIGNED PetscReal exact[TG_TILE_SIZE];
-
   PetscFunctionBegin;
   TGCheckPointer(error || count == 0);
-  PetscCall(TGSolutionGetNodes(solution, count, nodes, NULL, error, NULL));
-  TGScheme    *scheme = solution->plan.scheme;
-  const TGGrid grid   = GridOf(solution);
-  TGCheckInput(scheme->exact, PETSC_COMM_SELF, "The problem has no exact solution; give one with -exact");
-  for (PetscInt first = 0; first < count; first += TG_TILE_SIZE) {
-    TGSchemePlaceNodes(scheme, &grid, PetscMin(TG_TILE_SIZE, count - first), nodes + first);
-    TGSchemeProfile(scheme, scheme->exact, exact);
-    for (PetscInt p = 0; p < scheme->block.count; p++) error[first + p] -= exact[p];
-  }
-  PetscCall(scheme->error);
+  PetscCall(CheckNodes(solution, count, nodes));
+  PetscCall(TGVerifierGetNodeErrors(solution->verifier, solution->answer, 0, count, nodes, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillVec(TGSolution solution, Vec u)
+static PetscErrorCode FillVec(const TGFunction *answer, Vec coordinates, Vec u)
 {
-  TGIndex    nodes[TG_TILE_SIZE];
-  PetscInt   first, end;
-  PetscReal *values;
+  PetscErrorCode error = PETSC_SUCCESS;
+  TGIndex        nodes[BATCH];
+  PetscInt       first, end;
+  PetscReal     *x, *values;
 
   PetscFunctionBegin;
   PetscCall(VecGetOwnershipRange(u, &first, &end));
+  PetscCall(VecGetArrayWrite(coordinates, &x));
   PetscCall(VecGetArrayWrite(u, &values));
-  for (PetscInt node = first, count; node < end; node += count) {
-    count = PetscMin(TG_TILE_SIZE, end - node);
+  for (PetscInt node = first, count; node < end && !error; node += count) {
+    count = PetscMin(BATCH, end - node);
     for (PetscInt p = 0; p < count; p++) nodes[p] = node + p;
-    PetscCall(GetNodes(solution, count, nodes, NULL, values + (node - first), NULL));
+    error = GetNodes(answer, count, nodes, x + (node - first), values + (node - first), NULL);
   }
   PetscCall(VecRestoreArrayWrite(u, &values));
-  PetscCall(PetscObjectSetName((PetscObject)u, "u"));
+  PetscCall(VecRestoreArrayWrite(coordinates, &x));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateVecOn(MPI_Comm comm, const TGFunction *answer, Vec *u)
+{
+  Vec coordinates;
+  DM  dm;
+
+  PetscFunctionBegin;
+  PetscCall(DMDACreate1d(comm, DM_BOUNDARY_NONE, (PetscInt)answer->node_count, 1, 1, NULL, &dm));
+  PetscCall(DMSetUp(dm));
+  PetscCall(DMDASetUniformCoordinates(dm, 0, 1, 0, 0, 0, 0));
+  PetscCall(DMGetCoordinates(dm, &coordinates));
+  PetscCall(DMCreateGlobalVector(dm, u));
+  PetscCall(DMDestroy(&dm));
+  PetscCall(PetscObjectSetName((PetscObject)*u, "u"));
+  PetscCall(FillVec(answer, coordinates, *u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,27 +202,19 @@ PetscErrorCode TGSolutionCreateVec(TGSolution solution, Vec *u)
   PetscErrorCode error = PETSC_SUCCESS;
   MPI_Comm       part;
   TGMemoryFit    fit;
-  DM             dm;
 
   PetscFunctionBegin;
   PetscCall(CheckValues(solution));
   TGCheckPointer(u);
-  const TGGrid  grid  = GridOf(solution);
+  const TGIndex n     = solution->answer->node_count - 1;
   const TGIndex ranks = solution->record.summary.ranks;
-  PetscCall(TGMemoryCheck(Comm(solution), vector_bytes * (double)grid.n / (double)ranks, &fit));
-  PetscCheck(grid.n < PETSC_MAX_INT && fit.needed <= fit.available, Comm(solution), PETSC_ERR_MEM,
-             "A vector of n = %" PetscInt64_FMT
-             " does not fit in memory, or in PETSc's indices; use TGSolutionGetNodes()",
-             grid.n);
+  PetscCall(TGMemoryCheck(Comm(solution), vector_bytes * (double)n / (double)ranks, &fit));
+  PetscCheck(
+      n < PETSC_MAX_INT && fit.needed <= fit.available, Comm(solution), PETSC_ERR_MEM,
+      "A vector of n = %" PetscInt64_FMT " does not fit in memory, or in PETSc's indices; use TGSolutionGetNodes()", n);
   *u = NULL;
-  PetscCall(TGFirstRanks(Comm(solution), (PetscMPIInt)PetscMin(ranks, grid.n + 1), &part));
-  if (part != MPI_COMM_NULL) {
-    PetscCall(TGCreateDMDA(part, &grid, &dm));
-    PetscCall(TGSetCoordinates(dm, solution->plan.scheme, &grid));
-    PetscCall(DMCreateGlobalVector(dm, u));
-    PetscCall(DMDestroy(&dm));
-    error = FillVec(solution, *u);
-  }
+  PetscCall(TGFirstRanks(Comm(solution), (PetscMPIInt)PetscMin(ranks, n + 1), &part));
+  if (part != MPI_COMM_NULL) error = CreateVecOn(part, solution->answer, u);
   PetscCall(TGFirstRanksFree(Comm(solution), &part));
   PetscCall(TGAgreeOnError(Comm(solution), error));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,105 +1,102 @@
 /* The solver's calls that need a plan. */
+#include <math.h>
+
 #include "api/solution.h"
-#include "methods/twogrid/adapt/tolerance.h"
-#include "methods/twogrid/ladder.h"
+#include "api/solver.h"
 #include "model/problem.h"
 
 PetscErrorCode TGSolverGetFinestSize(TGSolver solver, TGIndex *n)
 {
-  TGPlan plan = {0};
-
   PetscFunctionBegin;
-  TGCheckPointer(solver && n);
-  const PetscErrorCode error = TGPlanMake(solver, &plan);
-  PetscCall(TGPlanReset(&plan));
-  PetscCall(error);
-  *n = plan.tol > 0 ? 0 : plan.sizes[plan.level_count - 1];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGSolverSetUp(TGSolver solver)
-{
-  TGIndex n;
-
-  return TGSolverGetFinestSize(solver, &n);
-}
-
-static PetscErrorCode ViewPlan(TGSolver solver, const TGPlan *plan, PetscViewer viewer)
-{
-  TGMesh mesh = solver->mesh;
-
-  PetscFunctionBegin;
-  PetscCall(TGProblemView(solver->problem, viewer));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "mesh: %s, layers %s, c0 %.15g, a %.15g, q %.15g, sigma %.15g\n",
-                                   plan->mesh_type, TGLayersNames[plan->rule.layers], plan->c0, mesh->a, mesh->q,
-                                   mesh->sigma));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", TGKernelNames[plan->rule.kernel]));
-  if (plan->tol > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance: %.15g\n", plan->tol));
-  for (PetscInt level = 0; plan->tol == 0 && level < plan->level_count; level++)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT ": n = %" PetscInt64_FMT ", %s, %s\n", level + 1,
-                                     plan->sizes[level], level ? "one linear step" : "Newton's method",
-                                     plan->streamed && level == plan->level_count - 1 ? "streamed" : "stored"));
+  TGCheckPointer(n);
+  PetscCall(TGSolverSetUp(solver));
+  *n = solver->plan.finest_size;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGSolverView(TGSolver solver, PetscViewer viewer)
 {
-  TGPlan    plan = {0};
   PetscBool is_ascii;
 
   PetscFunctionBegin;
-  TGCheckPointer(solver);
+  PetscCall(TGSolverSetUp(solver));
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(PetscObjectComm((PetscObject)solver), &viewer));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_ascii));
-  PetscErrorCode error = TGPlanMake(solver, &plan);
-  if (!error && is_ascii) error = ViewPlan(solver, &plan, viewer);
-  PetscCall(TGPlanReset(&plan));
-  PetscCall(error);
+  if (!is_ascii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGProblemView(solver->problem, viewer));
+  PetscCall(solver->method->view(&solver->plan, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveOnAdaptiveMesh(const TGRun *run, TGStart start, TGSolution solution)
+/* Completes the summary with what the plan knows, and points it at the solution's own text. */
+static PetscErrorCode Summarise(const TGPlan *plan, TGSolution solution)
 {
-  TGPolyline adapted = {0};
+  const TGModel *model   = plan->request.model;
+  TGRecord      *record  = &solution->record;
+  TGSummary     *summary = &record->summary;
+  PetscMPIInt    ranks;
 
   PetscFunctionBegin;
-  PetscErrorCode error      = TGAdaptMesh(run, &solution->plan, start, &solution->cells, &adapted);
-  solution->plan.rule.cells = &solution->cells;
-  run->record->summary.N    = solution->plan.sizes[0];
-  if (!error && !TGFailed(run))
-    error = TGLadderSolve(run, &solution->plan, TGUsualStart(&adapted), &solution->field, &solution->sketch);
-  PetscCall(TGPolylineDestroy(&adapted));
-  PetscCall(error);
+  PetscCallMPI(MPI_Comm_size(plan->request.comm, &ranks));
+  for (PetscInt i = 0; i < summary->level_count; i++) {
+    record->levels[i].summary.reason = record->levels[i].reason;
+    solution->levels[i]              = &record->levels[i].summary;
+  }
+  for (PetscInt i = 0; i < summary->warning_count; i++) solution->warnings[i] = record->warnings[i];
+  PetscCall(PetscStrncpy(solution->problem, model->name, sizeof solution->problem));
+  PetscCall(PetscStrncpy(solution->mesh_type, plan->request.mesh_type, sizeof solution->mesh_type));
+  summary->levels     = solution->levels;
+  summary->warnings   = solution->warnings;
+  summary->message    = record->message;
+  summary->problem    = solution->problem;
+  summary->mesh_type  = solution->mesh_type;
+  summary->kernel     = TGKernelNames[model->kernel];
+  summary->algorithm  = plan->algorithm;
+  summary->storage    = TGStorageNames[plan->streamed ? TG_STORAGE_STREAM : TG_STORAGE_FULL];
+  summary->eps        = model->eps;
+  summary->ranks      = ranks;
+  summary->node_count = solution->answer ? solution->answer->node_count : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(TGSolver solver, TGSolution solution)
+static PetscErrorCode RunMethod(TGSolver solver, TGObserver *observer, TGSolution solution)
 {
-  const double began = MPI_Wtime();
-  TGPlan      *plan  = &solution->plan;
+  const TGRun run     = {.comm             = PetscObjectComm((PetscObject)solution),
+                         .prefix           = solver->plan.request.prefix,
+                         .record           = &solution->record,
+                         .observer         = observer,
+                         .progress         = solver->progress,
+                         .progress_context = solver->progress_context};
+  TGSummary  *summary = &solution->record.summary;
+  TGOutcome   outcome = {NULL, NULL};
 
   PetscFunctionBegin;
-  PetscCall(TGPlanMake(solver, plan));
-  const TGRun run = {PetscObjectComm((PetscObject)solution), ((PetscObject)solver)->prefix, &solution->record,
-                     solver->progress, solver->progress_context};
-  TGPlanWarn(solver, plan, run.record);
-  run.record->summary.N = plan->sizes[0];
-  const TGStart start   = TGUsualStart(&solver->start);
-  if (plan->tol > 0) PetscCall(TGSolveToTolerance(&run, plan, start, &solution->piecewise, &solution->sketch));
-  else if (plan->adaptive) PetscCall(SolveOnAdaptiveMesh(&run, start, solution));
-  else PetscCall(TGLadderSolve(&run, plan, start, &solution->field, &solution->sketch));
-  PetscCall(TGSchemeCheck(run.comm, plan->scheme));
-  run.record->summary.seconds = MPI_Wtime() - began;
-  PetscCall(TGSolutionFinish(solution, plan->tol > 0 ? "tol" : TGAlgorithmNames[solver->algorithm]));
+  const PetscErrorCode error = solver->method->solve(&solver->plan, &run, &outcome);
+  solution->answer           = outcome.answer;
+  solution->restart          = outcome.restart ? outcome.restart : TGFunctionRetain(outcome.answer);
+  solution->verifier         = TGVerifierRetain(solver->verifier);
+  PetscCall(error);
+  if (observer && outcome.answer && isnan(summary->error))
+    PetscCall(observer->ops->measure(observer, &run, outcome.answer, &summary->error));
+  PetscCall(Summarise(&solver->plan, solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGSolverSolve(TGSolver solver, TGSolution *solution)
 {
+  const double began = MPI_Wtime();
+  TGObserver  *observer;
+
   PetscFunctionBegin;
   TGCheckPointer(solver && solution);
+  *solution = NULL;
+  PetscCall(TGSolverSetUp(solver));
   PetscCall(TGSolutionCreate(PetscObjectComm((PetscObject)solver), solution));
-  const PetscErrorCode error = Solve(solver, *solution);
+  PetscCall(TGObserverCreate(solver->verifier, &observer));
+  const PetscErrorCode error          = RunMethod(solver, observer, *solution);
+  (*solution)->record.summary.seconds = MPI_Wtime() - began;
+  PetscCall(TGObserverDestroy(&observer));
+  if (error || solver->plan.for_one_solve) PetscCall(TGSolverForgetPlan(solver));
   if (error) PetscCall(TGSolutionDestroy(solution));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

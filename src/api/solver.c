@@ -11,9 +11,6 @@
 #define STRING(token) #token
 #define VERSION_STRING(major, minor, patch) STRING(major) "." STRING(minor) "." STRING(patch)
 
-const char *const TGAlgorithmNames[] = {"direct", "1", "2", NULL};
-const char *const TGStorageNames[]   = {"auto", "full", "stream", NULL};
-
 static MPI_Comm Comm(TGSolver solver) { return PetscObjectComm((PetscObject)solver); }
 
 PetscErrorCode TGGetVersion(const char **version)
@@ -31,7 +28,7 @@ PetscErrorCode TGSolverCreate(MPI_Comm comm, TGSolver *solver)
   PetscCall(TGRegisterAll());
   PetscCall(PetscHeaderCreate(*solver, TGLog.solver, "TGSolver", "Two-grid solver", "TG", comm, TGSolverDestroy,
                               TGSolverView));
-  (*solver)->algorithm = TG_ALGORITHM_1;
+  (*solver)->settings.algorithm = TG_ALGORITHM_1;
   PetscCall(TGProblemCreate(comm, &(*solver)->problem));
   PetscCall(TGMeshCreate(comm, &(*solver)->mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -42,9 +39,10 @@ PetscErrorCode TGSolverDestroy(TGSolver *solver)
   PetscFunctionBegin;
   TGCheckPointer(solver);
   if (*solver && --((PetscObject)*solver)->refct == 0) {
+    PetscCall(TGSolverForgetModel(*solver));
     PetscCall(TGProblemDestroy(&(*solver)->problem));
     PetscCall(TGMeshDestroy(&(*solver)->mesh));
-    PetscCall(TGPolylineDestroy(&(*solver)->start));
+    PetscCall(TGFunctionRelease(&(*solver)->start));
     PetscCall(PetscHeaderDestroy(solver));
   }
   *solver = NULL;
@@ -74,6 +72,7 @@ PetscErrorCode TGSolverSetOptionsPrefix(TGSolver solver, const char prefix[])
   PetscCall(PetscObjectSetOptionsPrefix((PetscObject)solver, prefix));
   PetscCall(PetscObjectSetOptionsPrefix((PetscObject)solver->problem, prefix));
   PetscCall(PetscObjectSetOptionsPrefix((PetscObject)solver->mesh, prefix));
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,9 +90,10 @@ PetscErrorCode TGSolverSetAlgorithm(TGSolver solver, TGAlgorithm algorithm)
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "TGAlgorithm", algorithm, TG_ALGORITHM_DIRECT, TG_ALGORITHM_2));
-  solver->algorithm        = algorithm;
-  solver->algorithm_chosen = PETSC_TRUE;
-  solver->tol              = 0;
+  solver->settings.algorithm = algorithm;
+  solver->algorithm_chosen   = PETSC_TRUE;
+  solver->settings.tol       = 0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,7 +101,8 @@ PetscErrorCode TGSolverSetCoarseSize(TGSolver solver, TGIndex N)
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "-N", N, 2, TG_MAX_INTERVALS));
-  solver->N = N;
+  solver->settings.N = N;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,9 +111,10 @@ PetscErrorCode TGSolverSetExponent(TGSolver solver, PetscReal r)
   PetscFunctionBegin;
   TGCheckPointer(solver);
   TGCheckInput((r > 1 && isfinite(r)) || r == TG_EXPONENT_AUTO, Comm(solver), "-r %.15g: must be above 1, or auto", r);
-  solver->r      = r;
-  solver->fine_n = 0;
-  solver->tol    = 0;
+  solver->settings.r      = r;
+  solver->settings.fine_n = 0;
+  solver->settings.tol    = 0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,8 +122,9 @@ PetscErrorCode TGSolverSetFineSize(TGSolver solver, TGIndex n)
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "-fine_n", n, 3, TG_MAX_INTERVALS));
-  solver->fine_n = n;
-  solver->r = solver->tol = 0;
+  solver->settings.fine_n = n;
+  solver->settings.r = solver->settings.tol = 0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,8 +133,9 @@ static PetscErrorCode SetLevels(TGSolver solver, TGIndex levels)
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "-levels", levels, 1, 5));
-  solver->levels = (PetscInt)levels;
-  solver->tol    = 0;
+  solver->settings.levels = (PetscInt)levels;
+  solver->settings.tol    = 0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,7 +145,8 @@ PetscErrorCode TGSolverSetStorage(TGSolver solver, TGStorage storage)
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(solver, "TGStorage", storage, TG_STORAGE_AUTO, TG_STORAGE_STREAM));
-  solver->storage = storage;
+  solver->settings.storage = storage;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,11 +155,12 @@ PetscErrorCode TGSolverSetTolerance(TGSolver solver, PetscReal tol)
   PetscFunctionBegin;
   TGCheckPointer(solver);
   TGCheckInput(tol > 0 && tol < 1, Comm(solver), "-tol %.15g: must lie strictly between 0 and 1", tol);
-  solver->tol              = tol;
-  solver->algorithm        = TG_ALGORITHM_1;
-  solver->algorithm_chosen = PETSC_FALSE;
-  solver->r                = 0;
-  solver->fine_n = solver->levels = 0;
+  solver->settings.tol       = tol;
+  solver->settings.algorithm = TG_ALGORITHM_1;
+  solver->algorithm_chosen   = PETSC_FALSE;
+  solver->settings.r         = 0;
+  solver->settings.fine_n = solver->settings.levels = 0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,7 +176,8 @@ PetscErrorCode TGSolverSetDoubleMesh(TGSolver solver, PetscBool double_mesh)
 {
   PetscFunctionBegin;
   TGCheckPointer(solver);
-  solver->double_mesh = double_mesh;
+  solver->settings.double_mesh = double_mesh;
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,9 +185,10 @@ PetscErrorCode TGSolverSetStart(TGSolver solver, TGSolution start)
 {
   PetscFunctionBegin;
   TGCheckPointer(solver);
-  TGCheckInput(!start || start->sketch.values, Comm(solver), "A solution that has no values cannot be a start");
-  PetscCall(TGPolylineDestroy(&solver->start));
-  if (start) PetscCall(TGPolylineCopy(&start->sketch, &solver->start));
+  TGCheckInput(!start || start->restart, Comm(solver), "A solution that has no values cannot be a start");
+  PetscCall(TGFunctionRelease(&solver->start));
+  if (start) solver->start = TGFunctionRetain(start->restart);
+  PetscCall(PetscObjectStateIncrease((PetscObject)solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,6 +239,7 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
 
   PetscFunctionBegin;
   TGCheckPointer(solver);
+  PetscCall(PetscObjectStateIncrease(object));
   PetscCall(TGProblemSetFromOptions(solver->problem));
   PetscCall(TGMeshSetFromOptions(solver->mesh));
   PetscCall(TGOptionsHeading(object, "Method options"));
@@ -251,7 +260,7 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
                             &choice, &given));
   if (given) PetscCall(TGSolverSetStorage(solver, (TGStorage)choice));
   PetscCall(TGOptionsFlag(object, (TGOption){"-double_mesh", "off", "Estimate errors from a solve on bisected meshes"},
-                          &solver->double_mesh, NULL));
+                          &solver->settings.double_mesh, NULL));
   PetscCall(TGOptionsChoice(object, (TGOption){"-kernel", "auto", "Instruction set"}, TGKernelNames, &choice, &given));
   if (given) PetscCall(TGSolverSetKernel(solver, (TGKernel)choice));
   PetscFunctionReturn(PETSC_SUCCESS);

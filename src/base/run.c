@@ -7,7 +7,7 @@ TGLogIds TGLog;
 
 void TGRecordStart(TGRecord *record)
 {
-  record->summary    = (TGSummary){.reason = TG_CONVERGED, .tol = NAN, .error = NAN, .error_estimate = NAN};
+  record->summary    = (TGSummary){.reason = TG_CONVERGED, .c0 = NAN, .tol = NAN, .error = NAN, .error_estimate = NAN};
   record->message[0] = '\0';
 }
 

@@ -22,10 +22,13 @@ typedef struct {
   char          message[TG_MESSAGE_SIZE], warnings[TG_MAX_WARNINGS][TG_MESSAGE_SIZE];
 } TGRecord;
 
+typedef struct TGObserver TGObserver;
+
 typedef struct {
   MPI_Comm      comm;
   const char   *prefix; /* of options; may be NULL */
   TGRecord     *record;
+  TGObserver   *observer; /* of the values on each level; may be NULL */
   TGProgressFn *progress;
   void         *progress_context;
 } TGRun;

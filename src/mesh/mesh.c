@@ -8,6 +8,9 @@
 
 enum { MAX_TYPES = 64 };
 
+/* As a fraction of the interval. The narrowest cells of a thinner layer would come near underflow. */
+static const PetscReal thinnest = 1e-200;
+
 typedef struct {
   char           name[TG_NAME_SIZE];
   TGIndex        multiple;
@@ -107,6 +110,7 @@ PetscErrorCode TGMeshSetType(TGMesh mesh, const char type[])
   for (int i = 0; types[i].name[0]; i++) names[i] = types[i].name;
   PetscCall(TGParseChoice(PetscObjectComm((PetscObject)mesh), "-mesh_type", type, names, &choice));
   PetscCall(PetscStrncpy(mesh->type, names[choice], sizeof mesh->type));
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,6 +131,7 @@ PetscErrorCode TGMeshSetGrading(TGMesh mesh, PetscReal a, PetscReal q)
                "-mesh_q %.15g: must lie strictly between 0 and 0.5", q);
   mesh->a = a;
   mesh->q = q;
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,6 +140,7 @@ PetscErrorCode TGMeshSetSigma(TGMesh mesh, PetscReal sigma)
   PetscFunctionBegin;
   PetscCall(CheckPositive(mesh, "-mesh_sigma", sigma));
   mesh->sigma = sigma;
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,6 +149,7 @@ PetscErrorCode TGMeshSetDecayRate(TGMesh mesh, PetscReal c0)
   PetscFunctionBegin;
   PetscCall(CheckPositive(mesh, "-c0", c0));
   mesh->c0 = c0;
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,6 +160,7 @@ PetscErrorCode TGMeshSetLayers(TGMesh mesh, TGLayers layers)
   TGCheckInput((unsigned)layers <= TG_LAYERS_RIGHT, PetscObjectComm((PetscObject)mesh), "%d is not a TGLayers", layers);
   mesh->layers        = layers;
   mesh->layers_chosen = PETSC_TRUE;
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -189,16 +197,25 @@ PetscErrorCode TGMeshSetFromOptions(TGMesh mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscReal width, TGMeshRule *rule)
+PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscInt count, const TGLayer layers[],
+                                  TGMeshRule *rule)
 {
   const MeshType *found = FindType(type);
+  PetscReal       width = 0;
+  unsigned        sides = 0;
 
   PetscFunctionBegin;
+  for (PetscInt i = 0; i < count; i++) {
+    width = fmax(width, layers[i].width);
+    sides |= layers[i].side;
+  }
+  if (sides == TG_SIDE_BOTH) rule->layers = TG_LAYERS_BOTH;
+  else rule->layers = sides == TG_SIDE_RIGHT ? TG_LAYERS_LEFT : TG_LAYERS_RIGHT;
   rule->shape = (TGMeshShape){
       0, width / (rule->b - rule->a), rule->layers == TG_LAYERS_BOTH ? 0.5 : 1, mesh->a, mesh->q, mesh->sigma};
   rule->curve    = found->curves[rule->kernel];
   rule->generate = found->generate;
-  TGCheckInput(rule->shape.width * PetscMin(mesh->a, mesh->sigma) > 1e-200, PetscObjectComm((PetscObject)mesh),
+  TGCheckInput(rule->shape.width * PetscMin(mesh->a, mesh->sigma) > thinnest, PetscObjectComm((PetscObject)mesh),
                "-eps, -c0, -mesh_a and -mesh_sigma give a layer of width %.15g, too thin for double precision",
                width * PetscMin(mesh->a, mesh->sigma));
   PetscFunctionReturn(PETSC_SUCCESS);

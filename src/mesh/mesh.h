@@ -4,7 +4,9 @@
 
 #include "base/run.h"
 #include "mesh/grid.h"
+#include "mesh/layer.h"
 
+/* Every setter moves its state on, so that a solver can tell whether its plan still holds. */
 struct _p_TGMesh {
   PETSCHEADER(int);
   char      type[TG_NAME_SIZE]; /* empty until it is chosen */
@@ -21,9 +23,10 @@ PetscErrorCode TGMeshCreate(MPI_Comm comm, TGMesh *mesh);
 PetscErrorCode TGMeshDestroy(TGMesh *mesh);
 PetscErrorCode TGMeshSetFromOptions(TGMesh mesh);
 
-/* Completes a rule that has its interval, layers and kernel. `width` is eps / c0. An adaptive mesh is left uniform,
-   for the solver to give it cells. */
-PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscReal width, TGMeshRule *rule);
+/* Completes a rule that has its interval and its kernel, for one or more layers at its ends. The widest sets the
+   grading. An adaptive mesh is left uniform, for the method to give it cells. */
+PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscInt count, const TGLayer layers[],
+                                  TGMeshRule *rule);
 
 /* What the number of intervals must be a multiple of. */
 TGIndex TGMeshMultiple(const char type[]);

@@ -1,9 +1,11 @@
 #include "methods/twogrid/field.h"
 
 #include "base/memory.h"
-#include "methods/twogrid/stream.h"
+#include "methods/twogrid/polyline.h"
+#include "methods/twogrid/step/stream.h"
 
-enum { SKETCH_INTERVALS = 1 << 14 };
+/* A start needs no more, and every rank holds all of it. */
+enum { MOST_POLYLINE_INTERVALS = 1 << 14 };
 
 PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid, TGField **field)
 {
@@ -66,7 +68,7 @@ void TGFieldLoadBlock(const TGField *field, TGIndex first, PetscReal u[TG_BLOCK_
 
   TGSchemePlaceNext(scheme, &field->grid, first, field->owned.end);
   TGInterpolate(&field->base, scheme);
-  scheme->kernels->add(scheme->block.count, scheme->block.y + 1, 1, TGFieldCorrections(field, first), u);
+  scheme->arrays->add(scheme->block.count, scheme->block.y + 1, 1, TGFieldCorrections(field, first), u);
 }
 
 PetscErrorCode TGFieldGather(const TGField *field, PetscReal **values)
@@ -142,7 +144,7 @@ static PetscErrorCode GetEndSlope(const TGField *field, TGEnd end, PetscReal *du
 }
 
 /* For consecutive nodes. Inside the mesh, u' is interpolated between the slopes of the faces. */
-static PetscErrorCode GetRun(const TGField *field, TGIndex first, PetscInt count, PetscReal x[], PetscReal u[],
+static PetscErrorCode GetRun(const TGField *field, TGIndex first, PetscInt count, TGPoint places[], PetscReal u[],
                              PetscReal du[])
 {
   const TGBlock *block = &field->scheme->block;
@@ -157,7 +159,7 @@ static PetscErrorCode GetRun(const TGField *field, TGIndex first, PetscInt count
     const PetscReal  before = ((y[1] - y[0]) + (correction[1] - correction[0])) / h[0];
     const PetscReal  after  = ((y[2] - y[1]) + (correction[2] - correction[1])) / h[1];
 
-    if (x) x[p] = block->x[p + 1];
+    if (places) places[p] = TGBlockPoint(block, p + 1);
     if (u) u[p] = y[1] + correction[1];
     if (du) du[p] = (before * h[1] + after * h[0]) / (h[0] + h[1]);
   }
@@ -166,7 +168,7 @@ static PetscErrorCode GetRun(const TGField *field, TGIndex first, PetscInt count
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal x[],
+PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGIndex nodes[], TGPoint places[],
                                PetscReal u[], PetscReal du[])
 {
   PetscFunctionBegin;
@@ -174,17 +176,16 @@ PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGInd
     PetscInt run = 1;
 
     while (run < TG_TILE_SIZE && i + run < count && nodes[i + run] == nodes[i] + run) run++;
-    PetscCall(GetRun(field, nodes[i], run, x ? x + i : NULL, u ? u + i : NULL, du ? du + i : NULL));
+    PetscCall(GetRun(field, nodes[i], run, places ? places + i : NULL, u ? u + i : NULL, du ? du + i : NULL));
     i += run;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* This rank's part of u and u' at a point: that of the nodes it owns, of the two around it. */
-static PetscErrorCode EvaluateOwned(const TGField *field, PetscReal x, PetscReal values[2])
+static PetscErrorCode EvaluateOwned(const TGField *field, TGPoint point, PetscReal values[2])
 {
-  const TGPoint point = TGPointAt(field->grid.rule.a, field->grid.rule.b, x);
-  TGIndex       after = 0;
+  TGIndex after = 0;
 
   PetscFunctionBegin;
   PetscCall(TGGridSearch(&field->grid, 1, &point.left, &point.right, &after));
@@ -196,7 +197,7 @@ static PetscErrorCode EvaluateOwned(const TGField *field, PetscReal x, PetscReal
   values[0] = values[1] = 0;
   for (int i = 0; i < 2; i++) {
     const PetscReal weight = i ? part : 1 - part;
-    PetscReal       u, du;
+    PetscReal       u = 0, du = 0;
 
     if (!TGFieldOwns(field, nodes[i]) || weight == 0) continue;
     PetscCall(GetRun(field, nodes[i], 1, NULL, &u, &du));
@@ -206,37 +207,34 @@ static PetscErrorCode EvaluateOwned(const TGField *field, PetscReal x, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldEvaluate(const TGField *field, PetscInt count, const PetscReal x[], PetscReal u[], PetscReal du[])
+PetscErrorCode TGFieldEvaluate(const TGField *field, const TGPoints *points, PetscReal u[], PetscReal du[])
 {
-  PetscReal *values;
-  PetscInt  *order;
+  PetscReal values[2 * TG_MAX_POINTS];
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc2(2 * count, &values, count, &order));
-  /* In rising order, no streamed block is made twice. */
-  for (PetscInt i = 0; i < count; i++) order[i] = i;
-  if (count > 1) PetscCall(PetscSortRealWithPermutation(count, x, order));
-  for (PetscInt i = 0; i < count; i++) PetscCall(EvaluateOwned(field, x[order[i]], values + 2 * order[i]));
-  PetscCall(TGSumAll(field->comm, 2 * count, values));
-  for (PetscInt i = 0; i < count; i++) {
+  for (PetscInt i = 0; i < points->count; i++)
+    PetscCall(
+        EvaluateOwned(field, (TGPoint){points->x[i], points->from_left[i], points->from_right[i]}, values + 2 * i));
+  PetscCall(TGSumAll(field->comm, 2 * points->count, values));
+  for (PetscInt i = 0; i < points->count; i++) {
     if (u) u[i] = values[2 * i];
     if (du) du[i] = values[2 * i + 1];
   }
-  PetscCall(PetscFree2(values, order));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldSketch(const TGField *field, TGPolyline *sketch)
+PetscErrorCode TGFieldCreatePolyline(const TGField *field, TGFunction **polyline)
 {
-  const PetscInt intervals = (PetscInt)PetscMin(field->grid.n, SKETCH_INTERVALS);
+  const PetscInt intervals = (PetscInt)PetscMin(field->grid.n, MOST_POLYLINE_INTERVALS);
   TGIndex       *nodes;
 
   PetscFunctionBegin;
-  PetscCall(TGPolylineCreate(field->grid.rule.a, field->grid.rule.b, intervals, sketch));
+  PetscCall(TGPolylineCreate(field->grid.rule.a, field->grid.rule.b, intervals, polyline));
+  TGPolyline *line = TGPolylineOf(*polyline);
   PetscCall(PetscMalloc1(intervals + 1, &nodes));
   for (PetscInt i = 0; i <= intervals; i++) nodes[i] = field->grid.n * i / intervals;
-  PetscCall(SampleCorrections(field, intervals + 1, nodes, sketch->values));
-  TGFieldAddBase(field, intervals + 1, nodes, sketch->values, sketch->cells.nodes);
+  PetscCall(SampleCorrections(field, intervals + 1, nodes, line->values));
+  TGFieldAddBase(field, intervals + 1, nodes, line->values, line->cells.nodes);
   PetscCall(PetscFree(nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,6 @@
 #define TG_METHODS_TWOGRID_FIELD_H
 
 #include "methods/twogrid/scheme/interpolant.h"
-#include "methods/twogrid/start.h"
 
 /* A level is spread over as many ranks as can each have this many nodes, where it has a choice. */
 enum { TG_LEAST_SHARE = 512 };
@@ -58,15 +57,14 @@ PetscErrorCode TGFieldSample(const TGField *field, PetscInt count, const TGIndex
 /* Not collective. Adds the base at these nodes, and gives their places if `points` is not NULL. */
 void TGFieldAddBase(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal u[], TGPoint points[]);
 
-/* Not collective. x, u and u' at owned nodes; any of the three may be NULL. */
-PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGIndex nodes[], PetscReal x[],
+/* Not collective. The places, u and u' at owned nodes; any of the three may be NULL. */
+PetscErrorCode TGFieldGetNodes(const TGField *field, PetscInt count, const TGIndex nodes[], TGPoint places[],
                                PetscReal u[], PetscReal du[]);
 
-/* Collective. u and u' at points, linear between the nodes. */
-PetscErrorCode TGFieldEvaluate(const TGField *field, PetscInt count, const PetscReal x[], PetscReal u[],
-                               PetscReal du[]);
+/* Collective. u and u' at points, linear between the nodes. In rising order, no stretch is made twice. */
+PetscErrorCode TGFieldEvaluate(const TGField *field, const TGPoints *points, PetscReal u[], PetscReal du[]);
 
 /* Collective. The field as a polyline, thinned if it is large. */
-PetscErrorCode TGFieldSketch(const TGField *field, TGPolyline *sketch);
+PetscErrorCode TGFieldCreatePolyline(const TGField *field, TGFunction **polyline);
 
 #endif

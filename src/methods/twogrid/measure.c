@@ -2,36 +2,18 @@
 
 #include <math.h>
 
-#include "methods/twogrid/stream.h"
+#include "methods/observer.h"
+#include "methods/twogrid/step/stream.h"
 
 /* A larger level is compared with its double at this many nodes. It is a prime, so that they do not fall in step with
    the nodes of the level before. */
 enum { DOUBLE_MESH_SAMPLES = 131071 };
 
-void TGBlockErrors(TGScheme *scheme, const PetscReal u[], PetscReal errors[])
+static void ShowBlock(TGObserver *observer, const TGScheme *scheme, const PetscReal u[])
 {
-  TGSchemeProfile(scheme, scheme->exact, errors);
-  scheme->kernels->add(scheme->block.count, u, -1, errors, errors);
-}
+  const TGPoints points = TGSchemePoints(scheme);
 
-static void MeasureBlock(TGScheme *scheme, const PetscReal u[], TGMaximum *error)
-{
-  TG_ALIGNED PetscReal errors[TG_BLOCK_CAPACITY];
-
-  TGBlockErrors(scheme, u, errors);
-  scheme->kernels->maximum(scheme->block.count, errors, error);
-}
-
-PetscErrorCode TGFinishMeasure(const TGRun *run, TGMaximum local, PetscReal *error)
-{
-  PetscReal all[2] = {local.size, local.met_nan};
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all, 2, MPIU_REAL, MPI_MAX, run->comm));
-  *error = all[1] != 0 && all[0] == 0 ? NAN : all[0];
-  if (all[1] != 0)
-    TGWarn(run->record, "the exact solution is not finite at some nodes, and the errors leave those out");
-  PetscFunctionReturn(PETSC_SUCCESS);
+  observer->ops->see(observer, &points, u);
 }
 
 /* The two fine nodes around each coarse node, and the correction at them. */
@@ -59,7 +41,7 @@ static PetscErrorCode FindBrackets(const TGGrid *coarse, const TGField *field, B
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void MeasureAtCoarseNodes(const TGGrid *coarse, const TGField *field, Brackets brackets, TGMaximum *error)
+static void ShowCoarseNodes(TGObserver *observer, const TGGrid *coarse, const TGField *field, Brackets brackets)
 {
   enum { BATCH = TG_TILE_SIZE / 2 };
   const TGBlock       *block    = &field->scheme->block;
@@ -78,44 +60,53 @@ static void MeasureAtCoarseNodes(const TGGrid *coarse, const TGField *field, Bra
 
       u[p] = (1 - part) * values[2 * p] + part * values[2 * p + 1];
     }
-    MeasureBlock(field->scheme, u, error);
+    ShowBlock(observer, field->scheme, u);
   }
 }
 
-static void MeasureStored(const TGField *field, Brackets brackets, TGMaximum *error)
+static void ShowStored(TGObserver *observer, const TGField *field, Brackets brackets)
 {
   TG_ALIGNED PetscReal u[TG_BLOCK_CAPACITY];
 
   for (TGIndex first = field->owned.first; first < field->owned.end; first += TG_TILE_SIZE) {
     TGFieldLoadBlock(field, first, u);
-    MeasureBlock(field->scheme, u, error);
+    ShowBlock(observer, field->scheme, u);
   }
   for (PetscInt i = 0; i < brackets.count; i++) {
     if (TGFieldOwns(field, brackets.nodes[i])) brackets.corrections[i] = *TGFieldCorrections(field, brackets.nodes[i]);
   }
 }
 
+static PetscErrorCode MeasureErrors(const TGRun *run, const TGGrid *coarse, const TGField *field, Brackets brackets,
+                                    TGLevelSummary *summary)
+{
+  TGObserver *observer = run->observer;
+
+  PetscFunctionBegin;
+  if (field->stream) PetscCall(TGStreamShow(run, field->stream, brackets.count, brackets.nodes, brackets.corrections));
+  else ShowStored(observer, field, brackets);
+  PetscCall(observer->ops->conclude(observer, run, &summary->error));
+  summary->error_coarse_nodes = summary->error;
+  if (brackets.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGSumAll(run->comm, brackets.count, brackets.corrections));
+  ShowCoarseNodes(observer, coarse, field, brackets);
+  PetscCall(observer->ops->conclude(observer, run, &summary->error_coarse_nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGField *field, TGLevelRecord *level)
 {
-  Brackets  brackets = {0};
-  TGMaximum error = {0}, coarse_error = {0};
+  Brackets brackets = {0};
 
   PetscFunctionBegin;
   PetscCall(TGGridLayerPercent(&field->grid, field->scheme->equation->eps, &level->summary.layer_percent));
-  if (!field->scheme->exact) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscLogEventBegin(TGLog.measure, 0, 0, 0, 0));
+  if (!run->observer) PetscFunctionReturn(PETSC_SUCCESS);
   if (field->grid.n > coarse->n) PetscCall(FindBrackets(coarse, field, &brackets));
-  if (field->stream)
-    PetscCall(TGStreamMeasure(run, field->stream, brackets.count, brackets.nodes, brackets.corrections, &error));
-  else MeasureStored(field, brackets, &error);
-  if (brackets.count > 0) {
-    PetscCall(TGSumAll(run->comm, brackets.count, brackets.corrections));
-    MeasureAtCoarseNodes(coarse, field, brackets, &coarse_error);
-    PetscCall(PetscFree2(brackets.nodes, brackets.corrections));
-  } else coarse_error = error;
-  PetscCall(TGFinishMeasure(run, error, &level->summary.error));
-  PetscCall(TGFinishMeasure(run, coarse_error, &level->summary.error_coarse_nodes));
+  PetscCall(PetscLogEventBegin(TGLog.measure, 0, 0, 0, 0));
+  const PetscErrorCode error = MeasureErrors(run, coarse, field, brackets, &level->summary);
   PetscCall(PetscLogEventEnd(TGLog.measure, 0, 0, 0, 0));
+  PetscCall(PetscFree2(brackets.nodes, brackets.corrections));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,19 +1,20 @@
-/* From the settings to the equation, the mesh and the size of each level. */
+#include "methods/twogrid/plan.h"
+
 #include <math.h>
 
-#include "api/solver.h"
-#include "model/exact.h"
-#include "model/problem.h"
+#include "methods/twogrid/coarse/start.h"
 
-static const PetscReal default_tolerance = 1e-8;
-enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, MOST_CELLS = 4096 };
+enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, MOST_CELLS = 4096, BISECTIONS = 60 };
+
+/* N^r counts as a whole number within this, relatively, which allows for the rounding of r and of pow(). */
+static const PetscReal whole_power = 1e-14;
 
 /* The root above the minimum of N^r / r = N^2 / ln N. */
 static PetscReal BalancedExponent(PetscReal N)
 {
   PetscReal low = fmax(1, 1 / log(N)), high = 8;
 
-  for (int step = 0; step < 60; step++) {
+  for (int step = 0; step < BISECTIONS; step++) {
     const PetscReal r = (low + high) / 2;
 
     if (pow(N, r - 2) / r < 1 / log(N)) low = r;
@@ -22,146 +23,165 @@ static PetscReal BalancedExponent(PetscReal N)
   return high;
 }
 
-static PetscErrorCode PlanAlgorithm1(TGSolver solver, MPI_Comm comm, TGPlan *plan)
+static PetscErrorCode ChooseFineSize(const TGRequest *request, TGLevels *levels)
 {
-  const TGIndex   multiple = TGMeshMultiple(plan->mesh_type);
-  const PetscReal N        = (PetscReal)plan->sizes[0];
+  const TGMethodSettings *settings = &request->settings;
+  const TGIndex           multiple = TGMeshMultiple(request->mesh_type);
+  const PetscReal         N        = (PetscReal)levels->sizes[0];
 
   PetscFunctionBegin;
-  plan->level_count = 2;
-  if (solver->fine_n) {
-    plan->sizes[1] = solver->fine_n;
-    TGCheckInput(solver->fine_n > plan->sizes[0], comm, "-fine_n %" PetscInt64_FMT ": must be above -N, which is %.0f",
-                 solver->fine_n, N);
-    TGCheckInput(solver->fine_n % multiple == 0, comm,
-                 "-fine_n %" PetscInt64_FMT ": a %s mesh needs a multiple of %" PetscInt64_FMT, solver->fine_n,
-                 plan->mesh_type, multiple);
+  levels->level_count = 2;
+  if (settings->fine_n) {
+    levels->sizes[1] = settings->fine_n;
+    TGCheckInput(settings->fine_n > levels->sizes[0], request->comm,
+                 "-fine_n %" PetscInt64_FMT ": must be above -N, which is %.0f", settings->fine_n, N);
+    TGCheckInput(settings->fine_n % multiple == 0, request->comm,
+                 "-fine_n %" PetscInt64_FMT ": a %s mesh needs a multiple of %" PetscInt64_FMT, settings->fine_n,
+                 request->mesh_type, multiple);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscReal r = solver->r == 0 ? 2 : solver->r;
+  PetscReal r = settings->r == 0 ? 2 : settings->r;
   if (r == TG_EXPONENT_AUTO) r = BalancedExponent(N);
   const PetscReal power = pow(N, r), whole = round(power);
-  const bool      suits = fabs(power - whole) <= 1e-14 * power && fmod(whole, (PetscReal)multiple) == 0;
+  const bool      suits = fabs(power - whole) <= whole_power * power && fmod(whole, (PetscReal)multiple) == 0;
   const PetscReal n     = suits ? whole : 4 * round(power / 4);
-  TGCheckInput(n <= (PetscReal)TG_MAX_INTERVALS, comm, "-N %.0f with -r %.15g gives n = %.3g, past the limit of 2^40",
-               N, r, n);
-  TGCheckInput(n > N, comm, "-r %.15g gives n = %.0f, which is no finer than -N %.0f", r, n, N);
-  plan->sizes[1] = (TGIndex)n;
+  TGCheckInput(n <= (PetscReal)TG_MAX_INTERVALS, request->comm,
+               "-N %.0f with -r %.15g gives n = %.3g, past the limit of 2^40", N, r, n);
+  TGCheckInput(n > N, request->comm, "-r %.15g gives n = %.0f, which is no finer than -N %.0f", r, n, N);
+  levels->sizes[1] = (TGIndex)n;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PlanSizes(TGSolver solver, MPI_Comm comm, TGPlan *plan)
+static PetscErrorCode ChooseSizes(const TGRequest *request, TGLevels *levels)
 {
-  const TGIndex multiple = TGMeshMultiple(plan->mesh_type);
+  const TGMethodSettings *settings = &request->settings;
+  const TGIndex           multiple = TGMeshMultiple(request->mesh_type);
 
   PetscFunctionBegin;
-  plan->level_count = 1;
-  plan->sizes[0]    = solver->N || plan->tol > 0 ? solver->N : DEFAULT_COARSE_SIZE;
-  TGCheckInput(solver->N % multiple == 0, comm,
-               "-N %" PetscInt64_FMT ": a %s mesh needs a multiple of %" PetscInt64_FMT, solver->N, plan->mesh_type,
-               multiple);
-  if (plan->tol > 0) {
-    TGCheckInput(solver->N <= MOST_CELLS, comm,
-                 "-N %" PetscInt64_FMT ": with -tol it is only the first mesh, and can be %d at most", solver->N,
+  levels->level_count = 1;
+  levels->sizes[0]    = settings->N || settings->tol > 0 ? settings->N : DEFAULT_COARSE_SIZE;
+  TGCheckInput(settings->N % multiple == 0, request->comm,
+               "-N %" PetscInt64_FMT ": a %s mesh needs a multiple of %" PetscInt64_FMT, settings->N,
+               request->mesh_type, multiple);
+  if (settings->tol > 0) {
+    TGCheckInput(settings->N <= MOST_CELLS, request->comm,
+                 "-N %" PetscInt64_FMT ": with -tol it is only the first mesh, and can be %d at most", settings->N,
                  MOST_CELLS);
-  } else if (solver->algorithm == TG_ALGORITHM_1) {
-    PetscCall(PlanAlgorithm1(solver, comm, plan));
-  } else if (solver->algorithm == TG_ALGORITHM_2) {
-    plan->level_count += solver->levels ? solver->levels : DEFAULT_LEVELS;
-    for (PetscInt level = 1; level < plan->level_count; level++) {
-      const TGIndex before = plan->sizes[level - 1];
+  } else if (settings->algorithm == TG_ALGORITHM_1) {
+    PetscCall(ChooseFineSize(request, levels));
+  } else if (settings->algorithm == TG_ALGORITHM_2) {
+    levels->level_count += settings->levels ? settings->levels : DEFAULT_LEVELS;
+    for (PetscInt level = 1; level < levels->level_count; level++) {
+      const TGIndex before = levels->sizes[level - 1];
 
-      TGCheckInput((PetscReal)before * (PetscReal)before <= (PetscReal)TG_MAX_INTERVALS, comm,
+      TGCheckInput((PetscReal)before * (PetscReal)before <= (PetscReal)TG_MAX_INTERVALS, request->comm,
                    "-N %" PetscInt64_FMT " with -algorithm 2 -levels %" PetscInt_FMT
                    " gives n = N^%d, past the limit of 2^40",
-                   plan->sizes[0], plan->level_count - 1, 1 << (plan->level_count - 1));
-      plan->sizes[level] = before * before;
+                   levels->sizes[0], levels->level_count - 1, 1 << (levels->level_count - 1));
+      levels->sizes[level] = before * before;
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const char *TGFixedMeshOption(TGSolver solver)
+static bool HasLayer(TGLayers layers, TGEnd end)
 {
-  if (solver->algorithm_chosen) return "-algorithm";
-  if (solver->r != 0) return "-r";
-  if (solver->fine_n) return "-fine_n";
-  return solver->levels ? "-levels" : NULL;
+  return layers != (end == TG_END_LEFT ? TG_LAYERS_RIGHT : TG_LAYERS_LEFT);
 }
 
 /* The slower of the layers' rates of decay. */
-static PetscReal EstimateDecayRate(TGSolver solver, TGScheme *scheme, TGLayers layers)
+static PetscReal EstimateDecayRate(const TGRequest *request, TGScheme *scheme, TGLayers layers)
 {
   PetscReal rates[2], least = INFINITY;
 
-  TGDecayRates(TGUsualStart(&solver->start), scheme, rates);
-  if (rates[TG_END_LEFT] > 0 && layers != TG_LAYERS_RIGHT) least = rates[TG_END_LEFT];
-  if (rates[TG_END_RIGHT] > 0 && layers != TG_LAYERS_LEFT) least = fmin(least, rates[TG_END_RIGHT]);
+  TGDecayRates(TGUsualStart(request->model, request->start), scheme, rates);
+  for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
+    if (rates[end] > 0 && HasLayer(layers, end)) least = fmin(least, rates[end]);
+  }
   return isfinite(least) ? least : 1;
 }
 
-static PetscErrorCode PlanMesh(TGSolver solver, MPI_Comm comm, TGPlan *plan)
+PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading *grading)
 {
-  const TGScalarForm *equation = plan->scheme->equation;
-  TGMesh              mesh     = solver->mesh;
-  const TGCells      *start    = &solver->start.cells;
+  const TGRequest *request = &plan->request;
+  const TGModel   *model   = request->model;
+  TGMesh           mesh    = request->mesh;
+  const TGLayers   ends    = mesh->layers_chosen ? mesh->layers : model->scalar->layers;
+  TGLayer          layers[2];
+  PetscInt         count = 0;
 
   PetscFunctionBegin;
-  TGCheckInput(!start->nodes || (start->a == equation->a && start->b == equation->b), comm,
-               "-interval %.15g,%.15g: the solution to start from is on another interval, %.15g,%.15g", equation->a,
-               equation->b, start->a, start->b);
-  plan->rule         = (TGMeshRule){.a      = equation->a,
-                                    .b      = equation->b,
-                                    .layers = mesh->layers_chosen ? mesh->layers : equation->layers,
-                                    .kernel = equation->kernel};
-  plan->c0           = mesh->c0 > 0 ? mesh->c0 : equation->c0;
-  plan->c0_estimated = plan->c0 == 0 ? PETSC_TRUE : PETSC_FALSE;
-  if (plan->c0_estimated) plan->c0 = EstimateDecayRate(solver, plan->scheme, plan->rule.layers);
-  PetscCall(TGMeshCompleteRule(mesh, plan->mesh_type, equation->eps / plan->c0, &plan->rule));
-  for (PetscInt level = 0; level < plan->level_count; level++) {
-    const TGGrid grid = TGGridMake(&plan->rule, PetscMax(plan->sizes[level], 2));
+  grading->rule         = (TGMeshRule){.a = model->a, .b = model->b, .kernel = model->kernel};
+  grading->c0           = mesh->c0 > 0 ? mesh->c0 : model->scalar->c0;
+  grading->c0_estimated = grading->c0 == 0 ? PETSC_TRUE : PETSC_FALSE;
+  if (grading->c0_estimated) {
+    grading->c0 = EstimateDecayRate(request, scheme, ends);
+    PetscCall(TGSchemeCheck(request->comm, scheme));
+    PetscCall(PetscInfo(mesh, "c0 is estimated as %g, from the stable roots of f at the ends\n", grading->c0));
+  }
+  if (HasLayer(ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, model->eps / grading->c0};
+  if (HasLayer(ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, model->eps / grading->c0};
+  PetscCall(TGMeshCompleteRule(mesh, request->mesh_type, count, layers, &grading->rule));
+  for (PetscInt level = 0; level < TGPlanLevels(plan)->level_count && grading->rule.generate; level++) {
+    const TGGrid grid = TGGridMake(&grading->rule, PetscMax(TGPlanLevels(plan)->sizes[level], 2));
 
     PetscCall(TGMeshCheckGenerator(mesh, &grid));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGPlanMake(TGSolver solver, TGPlan *plan)
+static PetscErrorCode GetGradingAlone(const TGPlan *plan, TGGrading *grading)
 {
-  MPI_Comm    comm  = PetscObjectComm((PetscObject)solver);
-  const char *fixed = TGFixedMeshOption(solver), *type = solver->mesh->type;
-  TGModel    *model;
-  TGKernel    kernel;
+  TGScheme *scheme;
 
   PetscFunctionBegin;
-  plan->tol =
-      solver->tol == 0 && !fixed && !solver->N && TGProblemIsUsers(solver->problem) ? default_tolerance : solver->tol;
-  if (!type[0]) type = plan->tol > 0 ? TG_MESH_ADAPTIVE : TG_MESH_BAKHVALOV;
-  PetscCall(PetscStrncpy(plan->mesh_type, type, sizeof plan->mesh_type));
-  PetscCall(PetscStrcmp(type, TG_MESH_ADAPTIVE, &plan->adaptive));
-  PetscCall(PlanSizes(solver, comm, plan));
-
-  PetscCall(TGKernelResolve(comm, solver->kernel, &kernel));
-  PetscCall(TGProblemCreateModel(solver->problem, kernel, &model));
-  PetscCall(TGSchemeCreate(model, &plan->scheme));
-  PetscCall(TGModelRelease(&model));
-  PetscCall(TGProblemCreateExact(solver->problem, plan->scheme->model, &plan->scheme->exact));
-  plan->double_mesh = solver->double_mesh && plan->tol == 0 && !plan->scheme->exact ? PETSC_TRUE : PETSC_FALSE;
-  PetscCall(PlanMesh(solver, comm, plan));
-  PetscCall(TGSchemeCheck(comm, plan->scheme));
-  PetscCall(TGPlanStorage(solver, plan));
+  PetscCall(TGSchemeCreate(plan->request.model, &scheme));
+  const PetscErrorCode error = TGPlanGetGrading(plan, scheme, grading);
+  PetscCall(TGSchemeDestroy(&scheme));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGPlanReset(TGPlan *plan) { return TGSchemeDestroy(&plan->scheme); }
-
-void TGPlanWarn(TGSolver solver, const TGPlan *plan, TGRecord *record)
+PetscErrorCode TGPlanCreateLevels(TGPlan *plan)
 {
-  if (solver->levels && solver->algorithm != TG_ALGORITHM_2)
+  TGLevels *levels;
+  TGGrading grading;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&levels));
+  plan->data = levels;
+  PetscCall(PetscStrcmp(plan->request.mesh_type, TG_MESH_ADAPTIVE, &levels->adaptive));
+  PetscCall(ChooseSizes(&plan->request, levels));
+  PetscCall(GetGradingAlone(plan, &grading));
+  PetscCall(TGPlanStorage(plan));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPlanViewMesh(const TGPlan *plan, PetscViewer viewer)
+{
+  TGMesh    mesh = plan->request.mesh;
+  TGGrading grading;
+
+  PetscFunctionBegin;
+  PetscCall(GetGradingAlone(plan, &grading));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "mesh: %s, layers %s, c0 %.15g, a %.15g, q %.15g, sigma %.15g\n",
+                                   plan->request.mesh_type, TGLayersNames[grading.rule.layers], grading.c0, mesh->a,
+                                   mesh->q, mesh->sigma));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", TGKernelNames[grading.rule.kernel]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPlanDestroyLevels(void *data) { return PetscFree(data); }
+
+void TGPlanWarn(const TGPlan *plan, TGRecord *record)
+{
+  const TGMethodSettings *settings = &plan->request.settings;
+
+  if (settings->levels && settings->algorithm != TG_ALGORITHM_2)
     TGWarn(record, "-levels has no effect without -algorithm 2");
-  if ((solver->r != 0 || solver->fine_n) && solver->algorithm != TG_ALGORITHM_1)
-    TGWarn(record, "%s has no effect without -algorithm 1", solver->fine_n ? "-fine_n" : "-r");
-  if (solver->storage == TG_STORAGE_STREAM && !plan->streamed)
+  if ((settings->r != 0 || settings->fine_n) && settings->algorithm != TG_ALGORITHM_1)
+    TGWarn(record, "%s has no effect without -algorithm 1", settings->fine_n ? "-fine_n" : "-r");
+  if (settings->storage == TG_STORAGE_STREAM && !plan->streamed)
     TGWarn(record, "-storage stream has no effect with %s, whose levels are stored",
-           plan->tol > 0 ? "-tol" : "-algorithm direct");
+           settings->tol > 0 ? "-tol" : "-algorithm direct");
 }

@@ -1,15 +1,18 @@
 /* Whether the last level is stored or streamed, and whether the levels fit in memory. */
 #include <math.h>
 
-#include "api/solver.h"
 #include "base/memory.h"
-#include "methods/twogrid/linear.h"
-#include "methods/twogrid/newton.h"
-#include "methods/twogrid/stream.h"
+#include "methods/twogrid/coarse/newton.h"
+#include "methods/twogrid/plan.h"
+#include "methods/twogrid/step/linear.h"
+#include "methods/twogrid/step/stream.h"
 
 /* Peak bytes for each node. PETSc's own preconditioners differ, and are given the room of a sparse LU. */
 static const double newton_bytes = 200, step_bytes = 42, krylov_bytes = 300, entries_bytes = 260;
 static const double held_by_all_bytes = sizeof(TGSegment) + 5 * sizeof(PetscReal);
+
+/* The solution itself stays while its double is made. */
+static const double kept_share = 1.25;
 
 /* A larger level is streamed by default, since it would not stay in cache. */
 enum { LARGEST_STORED = 1 << 20 };
@@ -25,50 +28,52 @@ typedef struct {
 
 static double BytesOnRank(const TGPlan *plan, Costs costs)
 {
-  const double scale = plan->double_mesh ? 2 : 1;
-  double       most  = costs.newton * scale * (double)plan->sizes[0] / costs.ranks;
+  const double scale = plan->request.settings.double_mesh ? 2 : 1;
+  double       most  = costs.newton * scale * (double)TGPlanLevels(plan)->sizes[0] / costs.ranks;
 
-  for (PetscInt level = 1; level < plan->level_count; level++) {
-    const double n   = scale * (double)plan->sizes[level];
-    const double own = plan->streamed && level == plan->level_count - 1
+  for (PetscInt level = 1; level < TGPlanLevels(plan)->level_count; level++) {
+    const double n   = scale * (double)TGPlanLevels(plan)->sizes[level];
+    const double own = plan->streamed && level == TGPlanLevels(plan)->level_count - 1
                            ? TGStreamBytes((TGIndex)n, costs.ranks, costs.step)
                            : costs.step * n / costs.ranks;
 
-    most = fmax(most, own + held_by_all_bytes * scale * (double)plan->sizes[level - 1]);
+    most = fmax(most, own + held_by_all_bytes * scale * (double)TGPlanLevels(plan)->sizes[level - 1]);
   }
-  /* The solution itself stays while its double is made. */
-  return plan->double_mesh ? 1.25 * most : most;
+  return plan->request.settings.double_mesh ? kept_share * most : most;
 }
 
 /* The largest level that PETSc has to index. */
 static TGIndex LargestStored(const TGPlan *plan)
 {
-  return (plan->double_mesh ? 2 : 1) * plan->sizes[plan->level_count - (plan->streamed ? 2 : 1)];
+  return (plan->request.settings.double_mesh ? 2 : 1) *
+         TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - (plan->streamed ? 2 : 1)];
 }
 
 static bool CanIndex(const TGPlan *plan) { return LargestStored(plan) < (TGIndex)PETSC_MAX_INT - TG_BLOCK_CAPACITY; }
 
-static PetscErrorCode GetFit(const TGPlan *plan, Costs costs, TGMemoryFit *fit)
+static PetscErrorCode GetFit(TGPlan *plan, Costs costs, TGMemoryFit *fit)
 {
   const double bytes = BytesOnRank(plan, costs);
 
   PetscFunctionBegin;
   *fit = (TGMemoryFit){bytes, INFINITY, 1};
-  if (bytes * costs.ranks > negligible_bytes) PetscCall(TGMemoryCheck(costs.comm, bytes, fit));
+  if (bytes * costs.ranks <= negligible_bytes) PetscFunctionReturn(PETSC_SUCCESS);
+  plan->for_one_solve = PETSC_TRUE;
+  PetscCall(TGMemoryCheck(costs.comm, bytes, fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static const char *WayOut(const TGPlan *plan)
 {
-  if (plan->level_count == 1) return "-algorithm 1 -fine_n with that size, which can stream";
+  if (TGPlanLevels(plan)->level_count == 1) return "-algorithm 1 -fine_n with that size, which can stream";
   return plan->streamed ? "a smaller -N" : "-storage stream";
 }
 
-PetscErrorCode TGPlanStorage(TGSolver solver, TGPlan *plan)
+PetscErrorCode TGPlanStorage(TGPlan *plan)
 {
-  const char    *prefix = ((PetscObject)solver)->prefix;
-  const TGIndex  n      = plan->sizes[plan->level_count - 1];
-  Costs          costs  = {.comm = PetscObjectComm((PetscObject)solver)};
+  const char    *prefix = plan->request.prefix;
+  const TGIndex  n      = TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
+  Costs          costs  = {.comm = plan->request.comm};
   TGLinearChoice choice;
   PetscBool      newton_needs_entries;
   TGMemoryFit    fit;
@@ -76,16 +81,19 @@ PetscErrorCode TGPlanStorage(TGSolver solver, TGPlan *plan)
   PetscFunctionBegin;
   PetscCall(TGNewtonCheckOptions(costs.comm, prefix, &newton_needs_entries));
   PetscCall(TGLinearGetChoice(costs.comm, prefix, &choice));
-  if (plan->tol > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (plan->request.settings.tol > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(costs.comm, &costs.ranks));
   costs.newton = newton_bytes + (newton_needs_entries ? entries_bytes : 0);
   costs.step   = step_bytes + (choice.needs_entries ? entries_bytes : 0) + (choice.exact ? 0 : krylov_bytes);
 
-  const bool may_stream = plan->level_count > 1 && solver->storage != TG_STORAGE_FULL;
-  if (may_stream && (solver->storage == TG_STORAGE_STREAM || (n > LARGEST_STORED && !choice.chosen)))
+  const bool may_stream = TGPlanLevels(plan)->level_count > 1 && plan->request.settings.storage != TG_STORAGE_FULL;
+  if (may_stream && (plan->request.settings.storage == TG_STORAGE_STREAM || (n > LARGEST_STORED && !choice.chosen))) {
+    PetscCall(PetscInfo(NULL, "The last level is streamed, as was asked or since it would not stay in cache\n"));
     plan->streamed = PETSC_TRUE;
+  }
   PetscCall(GetFit(plan, costs, &fit));
   if (may_stream && !plan->streamed && (fit.needed > fit.available || !CanIndex(plan))) {
+    PetscCall(PetscInfo(NULL, "The last level is streamed, since it would not fit in memory or in PETSc's indices\n"));
     plan->streamed = PETSC_TRUE;
     PetscCall(GetFit(plan, costs, &fit));
   }

@@ -203,7 +203,7 @@ PetscErrorCode TGEstimateCreate(TGScheme *scheme, const TGTower *tower, TGEstima
   for (PetscInt node = 0; node <= cells * PER_CELL; node++)
     estimate->answer[node] = Extrapolate(tower, TG_ANSWER_FLOOR, node);
   TGMaximum largest = {1, PETSC_FALSE};
-  scheme->kernels->maximum(cells * PER_CELL + 1, estimate->answer, &largest);
+  scheme->arrays->maximum(cells * PER_CELL + 1, estimate->answer, &largest);
   estimate->scale = largest.size;
   FindMidpointWeights(&midpoints);
   AddRoughData(scheme, tower, &midpoints, estimate);

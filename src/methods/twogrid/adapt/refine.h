@@ -3,7 +3,7 @@
 #ifndef TG_METHODS_TWOGRID_ADAPT_REFINE_H
 #define TG_METHODS_TWOGRID_ADAPT_REFINE_H
 
-#include "methods/twogrid/piecewise.h"
+#include "methods/twogrid/adapt/piecewise.h"
 
 /* A list of nodes that grows at its right end. Start it zeroed. */
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef TG_METHODS_TWOGRID_ADAPT_SEED_H
 #define TG_METHODS_TWOGRID_ADAPT_SEED_H
 
-#include "methods/twogrid/start.h"
+#include "methods/twogrid/coarse/start.h"
 
 typedef struct {
   PetscReal c0;

@@ -3,10 +3,11 @@
 #include <math.h>
 
 #include "formula/landmarks.h"
+#include "methods/observer.h"
 #include "methods/twogrid/adapt/estimate.h"
 #include "methods/twogrid/adapt/refine.h"
 #include "methods/twogrid/adapt/seed.h"
-#include "methods/twogrid/measure.h"
+#include "methods/twogrid/polyline.h"
 
 /* These bound the time and the memory of a solve that cannot succeed. */
 enum { MOST_CELLS = 16384, MOST_ROUNDS = 80, MOST_PIECES = 8 };
@@ -19,14 +20,16 @@ static const PetscReal most_mass = 1.5;
 static const PetscReal least_aim = 2e-13;
 
 typedef struct {
-  const TGRun  *run;
-  const TGPlan *plan;
-  PetscReal     tol;
-  TGTower       tower, best;
-  TGEstimate    estimate, best_estimate;
-  TGPolyline    last; /* the solution on the cells before */
-  PetscInt     *pieces;
-  TGLevelRecord spent; /* on the first floors of all rounds */
+  const TGRun     *run;
+  const TGPlan    *plan;
+  TGScheme        *scheme;
+  const TGGrading *grading;
+  PetscReal        tol;
+  TGTower          tower, best;
+  TGEstimate       estimate, best_estimate;
+  TGFunction      *last; /* the solution on the cells before */
+  PetscInt        *pieces;
+  TGLevelRecord    spent; /* on the first floors of all rounds */
 } Search;
 
 static bool Meets(const TGEstimate *estimate, PetscReal tol) { return estimate->total <= tol * estimate->scale; }
@@ -38,7 +41,7 @@ static PetscErrorCode SearchReset(Search *search)
   PetscCall(TGTowerDestroy(&search->best));
   PetscCall(TGEstimateDestroy(&search->estimate));
   PetscCall(TGEstimateDestroy(&search->best_estimate));
-  PetscCall(TGPolylineDestroy(&search->last));
+  PetscCall(TGFunctionRelease(&search->last));
   PetscCall(PetscFree(search->pieces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,7 +51,7 @@ static PetscErrorCode Found(Search *search, TGStart start, PetscBool near)
   TGLevelSummary *ground = &search->tower.levels[0].summary, *spent = &search->spent.summary;
 
   PetscFunctionBegin;
-  PetscCall(TGTowerFound(search->run, search->plan->scheme, start, near, search->tol, &search->tower));
+  PetscCall(TGTowerFound(search->run, search->scheme, start, near, search->tol, &search->tower));
   spent->iterations += ground->iterations;
   spent->linear_iterations += ground->linear_iterations;
   spent->seconds += ground->seconds;
@@ -58,14 +61,14 @@ static PetscErrorCode Found(Search *search, TGStart start, PetscBool near)
 static PetscErrorCode FoundFirst(Search *search, TGStart start, PetscInt fineness)
 {
   const TGPlan *plan  = search->plan;
-  TGIndex       count = plan->adaptive ? LEAST_CELLS : LEAST_NAMED_CELLS;
+  TGIndex       count = TGPlanLevels(plan)->adaptive ? LEAST_CELLS : LEAST_NAMED_CELLS;
 
   PetscFunctionBegin;
-  if (plan->tol > 0 && plan->sizes[0] > 0) count = plan->sizes[0];
-  const TGGrid     first = TGGridMake(&plan->rule, count);
-  const TGSeedRule rule  = {plan->c0, plan->c0_estimated, fmax(search->tol, least_aim), fineness};
+  if (plan->request.settings.tol > 0 && TGPlanLevels(plan)->sizes[0] > 0) count = TGPlanLevels(plan)->sizes[0];
+  const TGGrid     first = TGGridMake(&search->grading->rule, count);
+  const TGSeedRule rule  = {search->grading->c0, search->grading->c0_estimated, fmax(search->tol, least_aim), fineness};
   PetscCall(TGTowerDestroy(&search->tower));
-  PetscCall(TGSeedCells(search->plan->scheme, start, &first, rule, &search->tower.cells));
+  PetscCall(TGSeedCells(search->scheme, start, &first, rule, &search->tower.cells));
   PetscCall(Found(search, start, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,9 +153,9 @@ static PetscErrorCode Round(Search *search, TGCells *next)
   PetscCall(PetscFree(search->pieces));
   PetscCall(PetscMalloc1(tower->cells.count, &search->pieces));
   if (tower->cells.count > MOST_CELLS / MOST_PIECES || !AskByMonitor(search)) {
-    PetscCall(TGTowerRaise(run, search->plan->scheme, search->tol, tower));
+    PetscCall(TGTowerRaise(run, search->scheme, search->tol, tower));
     if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(TGEstimateCreate(search->plan->scheme, tower, &search->estimate));
+    PetscCall(TGEstimateCreate(search->scheme, tower, &search->estimate));
     if (Meets(&search->estimate, search->tol)) PetscFunctionReturn(KeepIfBest(search));
     AskByEstimate(search);
     floor = TG_ANSWER_FLOOR;
@@ -160,8 +163,8 @@ static PetscErrorCode Round(Search *search, TGCells *next)
   const TGPiecewise solution = TGTowerFloor(tower, floor);
   PetscCall(TGRefineCells(&solution, search->pieces, next));
   if (next->count == tower->cells.count || next->count > MOST_CELLS) PetscCall(TGCellsDestroy(next));
-  PetscCall(TGPolylineDestroy(&search->last));
-  PetscCall(TGTowerSketch(search->plan->scheme, tower, floor, &search->last));
+  PetscCall(TGFunctionRelease(&search->last));
+  PetscCall(TGTowerCreatePolyline(search->scheme, tower, floor, &search->last));
   PetscCall(KeepIfBest(search));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,12 +206,11 @@ static PetscErrorCode RefineFromSeed(Search *search, TGStart start, PetscInt fin
   for (int round = 0; round < MOST_ROUNDS && !TGFailed(run); round++) {
     TGCells next = {0};
 
-    TGSchemeReportProgress(run, search->plan->scheme, (TGIndex)search->tower.cells.count * TGPerCell(TG_FLOORS - 1),
-                           -1);
+    TGSchemeReportProgress(run, search->scheme, (TGIndex)search->tower.cells.count * TGPerCell(TG_FLOORS - 1), -1);
     PetscCall(Round(search, &next));
     if (!next.nodes) break;
     search->tower.cells = next;
-    PetscCall(Found(search, TGUsualStart(&search->last), PETSC_TRUE));
+    PetscCall(Found(search, TGUsualStart(search->scheme->model, search->last), PETSC_TRUE));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -229,7 +231,7 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
     run->record->summary.warning_count = warnings;
     PetscCall(RefineFromSeed(search, start, fineness));
   }
-  if (search->plan->scheme->model->landmark_count >= TG_MAX_LANDMARKS)
+  if (search->scheme->model->landmark_count >= TG_MAX_LANDMARKS)
     TGWarn(run->record,
            "the formulas have more than %d points where they may be sharp, and tg looked closely at only that many; "
            "a very narrow source at another could be missed",
@@ -243,26 +245,31 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest error of values on a grid, and of those at the first floor's nodes. */
 static PetscErrorCode MeasureValues(const TGRun *run, TGScheme *scheme, const TGPiecewise *values, PetscReal *error,
                                     PetscReal *coarse_error)
 {
-  const TGGrid         grid   = TGPiecewiseGrid(values, scheme->equation->kernel);
-  const PetscInt       stride = values->per_cell / TG_GROUND_INTERVALS;
-  TGMaximum            all = {0}, coarse = {0};
-  TG_ALIGNED PetscReal errors[TG_BLOCK_CAPACITY];
+  const TGGrid         grid            = TGPiecewiseGrid(values, scheme->equation->kernel);
+  TG_ALIGNED PetscReal u[TG_TILE_SIZE] = {0};
+  TGIndex              nodes[TG_TILE_SIZE];
 
   PetscFunctionBegin;
-  for (TGIndex first = 0; first <= grid.n; first += TG_TILE_SIZE) {
-    TGSchemePlaceNext(scheme, &grid, first, grid.n + 1);
-    TGBlockErrors(scheme, values->values + first, errors);
-    scheme->kernels->maximum(scheme->block.count, errors, &all);
-    for (PetscInt p = 0; p < scheme->block.count; p += stride) {
-      if (isfinite(errors[p])) coarse.size = PetscMax(coarse.size, fabs(errors[p]));
+  for (int pass = 0; pass < 2; pass++) {
+    const PetscInt stride = pass ? values->per_cell / TG_GROUND_INTERVALS : 1;
+
+    for (TGIndex node = 0; node <= grid.n;) {
+      PetscInt count = 0;
+
+      for (; count < TG_TILE_SIZE && node <= grid.n; count++, node += stride) {
+        nodes[count] = node;
+        u[count]     = values->values[node];
+      }
+      if (pass) TGSchemePlaceNodes(scheme, &grid, count, nodes);
+      else TGSchemePlace(scheme, &grid, nodes[0], count);
+      const TGPoints points = TGSchemePoints(scheme);
+      run->observer->ops->see(run->observer, &points, u);
     }
+    PetscCall(run->observer->ops->conclude(run->observer, run, pass ? coarse_error : error));
   }
-  PetscCall(TGFinishMeasure(run, all, error));
-  if (coarse_error) *coarse_error = isnan(*error) ? NAN : coarse.size;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -271,20 +278,19 @@ static PetscErrorCode Record(const Search *search, const TGPiecewise *answer)
 {
   const TGRun   *run       = search->run;
   const TGTower *tower     = answer->values ? &search->best : &search->tower;
-  const bool     has_exact = answer->values && search->plan->scheme->exact;
+  const bool     has_exact = answer->values && run->observer;
   TGSummary     *summary   = &run->record->summary;
 
   PetscFunctionBegin;
   for (int floor = 0; floor < TG_FLOORS && tower->levels[floor].summary.n > 0; floor++) {
     const TGPiecewise values = TGTowerFloor(tower, floor);
-    const TGGrid      grid   = TGPiecewiseGrid(&values, search->plan->scheme->equation->kernel);
+    const TGGrid      grid   = TGPiecewiseGrid(&values, search->scheme->equation->kernel);
     TGLevelRecord    *level  = TGRecordAddLevel(run->record, 0);
 
     *level = tower->levels[floor];
-    PetscCall(TGGridLayerPercent(&grid, search->plan->scheme->equation->eps, &level->summary.layer_percent));
+    PetscCall(TGGridLayerPercent(&grid, search->scheme->equation->eps, &level->summary.layer_percent));
     if (has_exact)
-      PetscCall(
-          MeasureValues(run, search->plan->scheme, &values, &level->summary.error, &level->summary.error_coarse_nodes));
+      PetscCall(MeasureValues(run, search->scheme, &values, &level->summary.error, &level->summary.error_coarse_nodes));
   }
   TGLevelSummary *ground    = &run->record->levels[0].summary;
   ground->iterations        = search->spent.summary.iterations;
@@ -292,31 +298,30 @@ static PetscErrorCode Record(const Search *search, const TGPiecewise *answer)
   ground->seconds           = search->spent.summary.seconds;
   summary->N                = summary->level_count ? ground->n : 0;
   if (answer->values) summary->error_estimate = search->best_estimate.total / search->best_estimate.scale;
-  if (has_exact) PetscCall(MeasureValues(run, search->plan->scheme, answer, &summary->error, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveAlone(Search *search, TGStart start, TGPiecewise *answer, TGPolyline *sketch)
+static PetscErrorCode SolveAlone(Search *search, TGStart start, TGPiecewise *answer, TGFunction **sketch)
 {
   PetscFunctionBegin;
   PetscCall(RunSearch(search, start));
   if (search->best_estimate.answer) {
-    PetscCall(TGTowerSketch(search->plan->scheme, &search->best, TG_ANSWER_FLOOR, sketch));
+    PetscCall(TGTowerCreatePolyline(search->scheme, &search->best, TG_ANSWER_FLOOR, sketch));
     PetscCall(TGCellsCopy(&search->best.cells, &answer->cells));
     answer->per_cell             = TGPerCell(TG_ANSWER_FLOOR);
     answer->values               = search->best_estimate.answer;
     search->best_estimate.answer = NULL;
   }
-  if (search->plan->tol > 0 || !answer->values) PetscCall(Record(search, answer));
+  if (search->plan->request.settings.tol > 0 || !answer->values) PetscCall(Record(search, answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Collective. Only the first rank gets the answer. */
-static PetscErrorCode SolveOnFirstRank(const TGRun *run, const TGPlan *plan, PetscReal tol, TGStart start,
-                                       TGPiecewise *answer, TGPolyline *sketch)
+static PetscErrorCode SolveOnFirstRank(const TGRun *run, const TGPlan *plan, TGScheme *scheme, const TGGrading *grading,
+                                       PetscReal tol, TGPiecewise *answer, TGFunction **sketch)
 {
   TGRun          alone  = *run;
-  Search         search = {.run = &alone, .plan = plan, .tol = tol};
+  Search         search = {.run = &alone, .plan = plan, .scheme = scheme, .grading = grading, .tol = tol};
   PetscErrorCode error  = PETSC_SUCCESS;
   PetscMPIInt    rank;
 
@@ -325,7 +330,7 @@ static PetscErrorCode SolveOnFirstRank(const TGRun *run, const TGPlan *plan, Pet
   PetscCallMPI(MPI_Comm_rank(run->comm, &rank));
   PetscCall(TGPushStage("Adaptation"));
   PetscCall(PetscLogEventBegin(TGLog.adapt, 0, 0, 0, 0));
-  if (rank == 0) error = SolveAlone(&search, start, answer, sketch);
+  if (rank == 0) error = SolveAlone(&search, TGUsualStart(scheme->model, plan->request.start), answer, sketch);
   PetscCall(SearchReset(&search));
   PetscCall(PetscCommDestroy(&alone.comm));
   PetscCall(PetscLogEventEnd(TGLog.adapt, 0, 0, 0, 0));
@@ -336,25 +341,70 @@ static PetscErrorCode SolveOnFirstRank(const TGRun *run, const TGPlan *plan, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGSolveToTolerance(const TGRun *run, const TGPlan *plan, TGStart start, TGPiecewise *answer,
-                                  TGPolyline *sketch)
+static const char *Accepts_Extrapolation(const TGRequest *request)
 {
+  if (request->settings.tol == 0) return "it needs a tolerance";
+  return request->model->scalar ? NULL : "-tol needs one reaction-diffusion equation, as -f gives";
+}
+
+static PetscErrorCode Plan_Extrapolation(TGPlan *plan)
+{
+  plan->algorithm = "tol";
+  return TGPlanCreateLevels(plan);
+}
+
+static PetscErrorCode SolveWithScheme(const TGPlan *plan, const TGRun *run, TGScheme *scheme, TGPiecewise *answer,
+                                      TGOutcome *outcome)
+{
+  TGGrading grading;
+
   PetscFunctionBegin;
-  run->record->summary.tol = plan->tol;
-  PetscCall(SolveOnFirstRank(run, plan, plan->tol, start, answer, sketch));
+  PetscCall(TGPlanGetGrading(plan, scheme, &grading));
+  TGPlanWarn(plan, run->record);
+  run->record->summary.tol = plan->request.settings.tol;
+  run->record->summary.c0  = grading.c0;
+  PetscCall(SolveOnFirstRank(run, plan, scheme, &grading, plan->request.settings.tol, answer, &outcome->restart));
   PetscCall(TGPiecewiseBroadcast(run->comm, answer));
+  PetscCall(TGSchemeCheck(run->comm, scheme));
+  if (answer->values) PetscCall(TGPiecewiseCreateFunction(run->comm, answer, &outcome->answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The mesh must resolve whatever its finest level can see. It serves even if it falls short of that. */
-PetscErrorCode TGAdaptMesh(const TGRun *run, const TGPlan *plan, TGStart start, TGCells *cells, TGPolyline *sketch)
+static PetscErrorCode Solve_Extrapolation(const TGPlan *plan, const TGRun *run, TGOutcome *outcome)
 {
-  const PetscReal n      = (PetscReal)plan->sizes[plan->level_count - 1];
+  TGPiecewise answer = {0};
+  TGScheme   *scheme;
+
+  PetscFunctionBegin;
+  PetscCall(TGSchemeCreate(plan->request.model, &scheme));
+  const PetscErrorCode error = SolveWithScheme(plan, run, scheme, &answer, outcome);
+  PetscCall(TGPiecewiseDestroy(&answer));
+  PetscCall(TGSchemeDestroy(&scheme));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode View_Extrapolation(const TGPlan *plan, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  PetscCall(TGPlanViewMesh(plan, viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "tolerance: %.15g\n", plan->request.settings.tol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const TGMethod TGMethod_Extrapolation = {"extrapolation",     Accepts_Extrapolation, Plan_Extrapolation,
+                                         Solve_Extrapolation, View_Extrapolation,    TGPlanDestroyLevels};
+
+/* The mesh must resolve whatever its finest level can see. It serves even if it falls short of that. */
+PetscErrorCode TGAdaptMesh(const TGRun *run, const TGPlan *plan, TGScheme *scheme, const TGGrading *grading,
+                           TGCells *cells, TGFunction **sketch)
+{
+  const PetscReal n      = (PetscReal)TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
   TGPiecewise     answer = {0};
 
   PetscFunctionBegin;
   PetscErrorCode error =
-      SolveOnFirstRank(run, plan, PetscClipInterval(1 / (n * n), 1e-12, 1e-4), start, &answer, sketch);
+      SolveOnFirstRank(run, plan, scheme, grading, PetscClipInterval(1 / (n * n), 1e-12, 1e-4), &answer, sketch);
   if (!error && answer.values) error = TGEquidistribute(&answer, cells);
   PetscCall(TGPiecewiseDestroy(&answer));
   PetscCall(error);

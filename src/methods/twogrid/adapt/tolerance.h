@@ -4,14 +4,12 @@
 #ifndef TG_METHODS_TWOGRID_ADAPT_TOLERANCE_H
 #define TG_METHODS_TWOGRID_ADAPT_TOLERANCE_H
 
-#include "api/solver.h"
-#include "methods/twogrid/piecewise.h"
+#include "methods/twogrid/plan.h"
 
-/* Collective. Gives the best answer found, and a sketch of it, even where the run fails for missing the tolerance. */
-PetscErrorCode TGSolveToTolerance(const TGRun *run, const TGPlan *plan, TGStart start, TGPiecewise *answer,
-                                  TGPolyline *sketch);
+extern const TGMethod TGMethod_Extrapolation;
 
 /* Collective. Unless the run fails, gives an adaptive mesh for the plan's levels, and a start for Newton's method. */
-PetscErrorCode TGAdaptMesh(const TGRun *run, const TGPlan *plan, TGStart start, TGCells *cells, TGPolyline *sketch);
+PetscErrorCode TGAdaptMesh(const TGRun *run, const TGPlan *plan, TGScheme *scheme, const TGGrading *grading,
+                           TGCells *cells, TGFunction **sketch);
 
 #endif

@@ -3,9 +3,10 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "methods/twogrid/coarse.h"
-#include "methods/twogrid/linear.h"
+#include "methods/twogrid/coarse/coarse.h"
+#include "methods/twogrid/polyline.h"
 #include "methods/twogrid/scheme/poles.h"
+#include "methods/twogrid/step/linear.h"
 
 enum { MOST_STEPS = 8 };
 
@@ -28,7 +29,7 @@ typedef struct {
 
 static PetscErrorCode WorkCreate(const TGRun *run, TGScheme *scheme, PetscInt rows, Work *work)
 {
-  const char *const options[] = {"-ksp_type", "-pc_type", "-ksp_view", "-ksp_monitor", "-ksp_converged_reason"};
+  const char *const options[] = {"-ksp_type", "-pc_type"};
   const PetscInt    pitch     = TGPadded(rows) + TG_VECTOR_PAD;
   PetscReal        *values;
 
@@ -64,17 +65,18 @@ static TGGrid GridOf(const TGScheme *scheme, const TGTower *tower, int floor)
   return TGGridOnCells(&tower->cells, TGPerCell(floor), scheme->equation->kernel);
 }
 
-PetscErrorCode TGTowerSketch(TGScheme *scheme, const TGTower *tower, int floor, TGPolyline *sketch)
+PetscErrorCode TGTowerCreatePolyline(TGScheme *scheme, const TGTower *tower, int floor, TGFunction **polyline)
 {
   const TGGrid   grid  = GridOf(scheme, tower, floor);
   const TGBlock *block = &scheme->block;
 
   PetscFunctionBegin;
-  PetscCall(TGPolylineCreate(tower->cells.a, tower->cells.b, (PetscInt)grid.n, sketch));
-  PetscCall(PetscArraycpy(sketch->values, tower->values[floor], grid.n + 1));
+  PetscCall(TGPolylineCreate(tower->cells.a, tower->cells.b, (PetscInt)grid.n, polyline));
+  TGPolyline *line = TGPolylineOf(*polyline);
+  PetscCall(PetscArraycpy(line->values, tower->values[floor], grid.n + 1));
   for (TGIndex first = 0; first < grid.n; first += TG_TILE_SIZE) {
     TGSchemePlaceNext(scheme, &grid, first, grid.n);
-    for (PetscInt p = 1; p <= block->count; p++) sketch->cells.nodes[first + p - 1] = TGBlockPoint(block, p);
+    for (PetscInt p = 1; p <= block->count; p++) line->cells.nodes[first + p - 1] = TGBlockPoint(block, p);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,7 +85,7 @@ static PetscReal SizeOf(const TGScheme *scheme, PetscInt count, const PetscReal 
 {
   TGMaximum maximum = {0};
 
-  scheme->kernels->maximum(count, values, &maximum);
+  scheme->arrays->maximum(count, values, &maximum);
   return maximum.met_nan ? INFINITY : maximum.size;
 }
 
@@ -135,7 +137,7 @@ static PetscErrorCode Step(const TGRun *run, TGScheme *scheme, const TGGrid *gri
     level->summary.linear_iterations++;
     TGLevelSetReason(level, KSPConvergedReasons[KSP_CONVERGED_ITS]);
   }
-  if (isfinite(*size)) scheme->kernels->add(work->rows.rows, y, 1, work->correction, y);
+  if (isfinite(*size)) scheme->arrays->add(work->rows.rows, y, 1, work->correction, y);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -254,11 +256,12 @@ static PetscErrorCode SolveFloor(const TGRun *run, TGScheme *scheme, TGStart sta
   if (isfinite(unsolved) && floor % 2 == 0 && floor < TG_FLOORS - 1)
     TGSchemeFindPoleInSolution(scheme, &grid, (TGRange){0, grid.n}, y, &pole);
   if ((pole.found || !isfinite(unsolved)) && !TGFailed(run)) {
-    TGPolyline below = {0};
+    TGFunction *below = NULL;
 
-    if (floor > 0) PetscCall(TGTowerSketch(scheme, tower, floor - 1, &below));
-    const PetscErrorCode error = SolveByNewton(run, scheme, &grid, floor > 0 ? TGUsualStart(&below) : start, y, level);
-    PetscCall(TGPolylineDestroy(&below));
+    if (floor > 0) PetscCall(TGTowerCreatePolyline(scheme, tower, floor - 1, &below));
+    const PetscErrorCode error =
+        SolveByNewton(run, scheme, &grid, floor > 0 ? TGUsualStart(scheme->model, below) : start, y, level);
+    PetscCall(TGFunctionRelease(&below));
     PetscCall(error);
     unsolved = fmax(level->summary.solver_error, 0);
     /* The sensitivity needs the rows, and a SNES of the user's choice may have stopped short. */
@@ -301,7 +304,7 @@ PetscErrorCode TGTowerRaise(const TGRun *run, TGScheme *scheme, PetscReal tol, T
   for (int floor = 1; floor < TG_FLOORS && !error && !TGFailed(run); floor++) {
     PetscCall(TGAllocateReals(cells * TGPerCell(floor) + 1, &tower->values[floor]));
     Predict(tower, floor, work.correction);
-    error = SolveFloor(run, scheme, TGUsualStart(NULL), PETSC_TRUE, tol, floor, &work, tower);
+    error = SolveFloor(run, scheme, TGUsualStart(scheme->model, NULL), PETSC_TRUE, tol, floor, &work, tower);
   }
   PetscCall(WorkDestroy(&work));
   PetscCall(error);

@@ -2,9 +2,9 @@
 #ifndef TG_METHODS_TWOGRID_ADAPT_TOWER_H
 #define TG_METHODS_TWOGRID_ADAPT_TOWER_H
 
-#include "methods/twogrid/piecewise.h"
+#include "methods/twogrid/adapt/piecewise.h"
+#include "methods/twogrid/coarse/start.h"
 #include "methods/twogrid/scheme/failure.h"
-#include "methods/twogrid/start.h"
 
 enum { TG_FLOORS = 5, TG_GROUND_INTERVALS = 4 };
 
@@ -35,6 +35,6 @@ static inline TGPiecewise TGTowerFloor(const TGTower *tower, int floor)
   return (TGPiecewise){tower->cells, TGPerCell(floor), tower->values[floor]};
 }
 
-PetscErrorCode TGTowerSketch(TGScheme *scheme, const TGTower *tower, int floor, TGPolyline *sketch);
+PetscErrorCode TGTowerCreatePolyline(TGScheme *scheme, const TGTower *tower, int floor, TGFunction **polyline);
 
 #endif

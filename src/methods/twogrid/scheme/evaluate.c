@@ -28,6 +28,8 @@ static TGPoints RowPoints(const TGScheme *scheme, PetscBool repeated)
                     repeated};
 }
 
+TGPoints TGSchemePoints(const TGScheme *scheme) { return RowPoints(scheme, PETSC_FALSE); }
+
 void TGSchemeReaction(TGScheme *scheme, const PetscReal u[], PetscReal f[], PetscReal f_u[])
 {
   const TGPoints points = RowPoints(scheme, scheme->reaction_repeats);
@@ -102,9 +104,9 @@ void TGSchemeWeighFaces(TGScheme *scheme)
     equation->kirchhoff(count, block->y, block->y + shift, block->flux, block->below, block->above);
     return;
   }
-  scheme->kernels->add(TGPadded(count), block->x, 0.5, block->h, x);
-  scheme->kernels->add(TGPadded(count), block->left, 0.5, block->h, left);
-  scheme->kernels->add(TGPadded(count), block->right + shift, 0.5, block->h, right);
+  scheme->arrays->add(TGPadded(count), block->x, 0.5, block->h, x);
+  scheme->arrays->add(TGPadded(count), block->left, 0.5, block->h, left);
+  scheme->arrays->add(TGPadded(count), block->right + shift, 0.5, block->h, right);
   if (equation->diffusion_ignores_u) {
     EvaluateDiffusion(scheme, &points, block->y, block->above, block->below);
     for (PetscInt p = 0; p < count; p++) {

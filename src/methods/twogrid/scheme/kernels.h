@@ -10,12 +10,6 @@ typedef struct {
   PetscBool from_right; /* the distance is to the right end */
 } TGSegment;
 
-/* A running maximum of magnitudes, over the finite values alone. */
-typedef struct {
-  PetscReal size;
-  PetscBool met_nan;
-} TGMaximum;
-
 typedef struct {
   void (*number_nodes)(TGBlock *block);
 
@@ -28,12 +22,6 @@ typedef struct {
 
   /* On entry rhs holds f, and center holds f_u. */
   void (*rows)(TGBlock *block, TGGeometry geometry);
-
-  /* sum = a + factor b; it may be either of them. */
-  void (*add)(PetscInt count, const PetscReal a[], PetscReal factor, const PetscReal b[], PetscReal sum[]);
-
-  /* Reads exactly `count` values. */
-  void (*maximum)(PetscInt count, const PetscReal values[], TGMaximum *maximum);
 } TGSchemeKernels;
 
 TG_DECLARE_KERNELS(TGSchemeKernels, TGSchemeKernels);

@@ -16,6 +16,7 @@ PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
   (*scheme)->model      = TGModelRetain(model);
   (*scheme)->equation   = model->scalar;
   (*scheme)->kernels    = TG_SELECT_KERNELS(TGSchemeKernels, model->kernel);
+  (*scheme)->arrays     = TG_SELECT_KERNELS(TGArrayKernels, model->kernel);
   (*scheme)->eps        = model->eps;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -26,7 +27,6 @@ PetscErrorCode TGSchemeDestroy(TGScheme **scheme)
   if (!*scheme) PetscFunctionReturn(PETSC_SUCCESS);
   void *allocation = (*scheme)->allocation;
   PetscCall(TGModelRelease(&(*scheme)->model));
-  PetscCall(TGFunctionRelease(&(*scheme)->exact));
   PetscCall(PetscFree(allocation));
   *scheme = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -175,8 +175,10 @@ void TGSchemeAssemble(TGScheme *scheme)
   TGSchemeReaction(scheme, block->y + block->shift, block->rhs, block->center);
   scheme->kernels->rows(block, equation->geometry);
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
-    if (added[end] != 0) block->center[TGBlockRow(block, EndNode(block, end))] += added[end];
-    if (Reaches(block, end) && !equation->ends[end].evaluate) DetachEnd(block, end);
+    if (!Reaches(block, end)) continue;
+    const PetscInt row = TGBlockRow(block, EndNode(block, end));
+    if (row >= 0 && added[end] != 0) block->center[row] += added[end];
+    if (!equation->ends[end].evaluate) DetachEnd(block, end);
   }
 }
 
@@ -213,8 +215,8 @@ void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGN
     memcpy(rows.below + offset, block->below + 1, bytes);
   }
   if (!site) return;
-  scheme->kernels->maximum(block->count, block->rhs, &maximum);
-  scheme->kernels->maximum(block->count, block->center, &maximum);
+  scheme->arrays->maximum(block->count, block->rhs, &maximum);
+  scheme->arrays->maximum(block->count, block->center, &maximum);
   if (maximum.met_nan) TGSchemeNoteNaN(scheme, site);
 }
 

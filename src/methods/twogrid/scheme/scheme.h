@@ -5,6 +5,7 @@
 #ifndef TG_METHODS_TWOGRID_SCHEME_SCHEME_H
 #define TG_METHODS_TWOGRID_SCHEME_SCHEME_H
 
+#include "base/arrays.h"
 #include "base/parallel.h"
 #include "methods/twogrid/scheme/kernels.h"
 
@@ -15,9 +16,9 @@ typedef struct {
   TGBlock block;
 
   TGModel               *model;
-  TGFunction            *exact;
   const TGScalarForm    *equation; /* the model's */
   const TGSchemeKernels *kernels;
+  const TGArrayKernels  *arrays;
   PetscReal              eps; /* of the diffusion term: the equation's, except during continuation */
   PetscErrorCode         error;
 
@@ -73,6 +74,9 @@ void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, 
 
 /* Copies the rows of a block in order to a chain, from its row `offset` on. `site` may be NULL. */
 void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGNaNSite *site);
+
+/* The points of the block's rows. */
+TGPoints TGSchemePoints(const TGScheme *scheme);
 
 /* The equation's functions at the block's rows. Every array is padded, and is over rows. */
 void TGSchemeReaction(TGScheme *scheme, const PetscReal u[], PetscReal f[], PetscReal f_u[]);

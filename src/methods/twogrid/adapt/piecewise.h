@@ -1,8 +1,9 @@
 /* The answer to a tolerance: values at evenly spaced nodes in each cell, and polynomials through them. */
-#ifndef TG_METHODS_TWOGRID_PIECEWISE_H
-#define TG_METHODS_TWOGRID_PIECEWISE_H
+#ifndef TG_METHODS_TWOGRID_ADAPT_PIECEWISE_H
+#define TG_METHODS_TWOGRID_ADAPT_PIECEWISE_H
 
 #include "mesh/grid.h"
+#include "model/function.h"
 
 /* Each polynomial goes through this many intervals. It matches the order of the extrapolated values. */
 enum { TG_DEGREE = 8 };
@@ -29,6 +30,8 @@ static inline TGGrid TGPiecewiseGrid(const TGPiecewise *piecewise, TGKernel kern
 
 /* Any of the results may be NULL. */
 void TGPiecewiseEvaluate(const TGPiecewise *piecewise, TGPoint point, PetscReal *u, PetscReal *du);
-void TGPiecewiseGetNode(const TGPiecewise *piecewise, PetscInt node, PetscReal *x, PetscReal *u, PetscReal *du);
+
+/* Takes over the polynomials, and leaves them empty. */
+PetscErrorCode TGPiecewiseCreateFunction(MPI_Comm comm, TGPiecewise *piecewise, TGFunction **function);
 
 #endif

@@ -1,23 +1,23 @@
-#include "methods/twogrid/step.h"
+#include "methods/twogrid/step/step.h"
 
-#include "methods/twogrid/judge.h"
-#include "methods/twogrid/linear.h"
-#include "methods/twogrid/stream.h"
-#include "methods/twogrid/system.h"
+#include "methods/twogrid/step/check.h"
+#include "methods/twogrid/step/linear.h"
+#include "methods/twogrid/step/stored.h"
+#include "methods/twogrid/step/stream.h"
 
 static PetscErrorCode SolveStored(const TGRun *run, TGField *field, TGLevelRecord *level)
 {
   TGNaNSite      site  = {0};
   PetscErrorCode error = PETSC_SUCCESS;
-  TGSystem       system;
+  TGStoredSystem system;
 
   PetscFunctionBegin;
-  PetscCall(TGSystemCreate(field, &system));
-  PetscCall(TGSystemAssemble(run, field, PETSC_FALSE, system, &site));
+  PetscCall(TGStoredSystemCreate(field, &system));
+  PetscCall(TGStoredSystemAssemble(run, field, PETSC_FALSE, system, &site));
   PetscCall(TGFailOnNaN(run, site, level));
   if (!TGFailed(run))
     error = TGLinearSolve(run, system.matrix, system.rhs, TGFieldCorrections(field, field->owned.first), level);
-  PetscCall(TGSystemDestroy(&system));
+  PetscCall(TGStoredSystemDestroy(&system));
   PetscCall(error);
   if (!TGFailed(run)) PetscCall(TGFieldShare(field, field->owned));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -29,7 +29,7 @@ static PetscErrorCode Step(const TGRun *run, const TGField *coarse, const PetscR
   PetscFunctionBegin;
   PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &fine->grid, &fine->base));
   PetscCall((streamed ? TGStreamSolve : SolveStored)(run, fine, level));
-  if (!TGFailed(run)) PetscCall(TGJudgeStep(run, coarse, values, fine, level));
+  if (!TGFailed(run)) PetscCall(TGCheckStep(run, coarse, values, fine, level));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

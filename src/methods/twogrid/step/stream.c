@@ -1,21 +1,16 @@
-#include "methods/twogrid/stream.h"
+#include "methods/twogrid/step/stream.h"
 
 #include <math.h>
 
 #include "base/memory.h"
-#include "methods/twogrid/linear.h"
+#include "methods/observer.h"
+#include "methods/twogrid/step/linear.h"
 
 /* The share of the work that the first pass takes where there is a second. */
 static const PetscReal first_pass_share = 0.4;
 
 /* Stretches are shortened for pivoting only until there are this many. */
 enum { MOST_ENDS = 1 << 22 };
-
-/* What the second pass keeps of a tile until the ends of its blocks are known. */
-typedef struct {
-  TGTileFactors factors;
-  PetscReal     defect[TG_TILE_SIZE]; /* the base less the exact solution */
-} KeptTile;
 
 /* One face beyond node n, coupled to nothing, makes node n like any other; so there are n + 1 faces. */
 struct TGStream {
@@ -25,10 +20,10 @@ struct TGStream {
   TGRange              own_stretches;
   PetscReal           *ends; /* the correction at the first node of each stretch, and 0 after the last */
 
-  TGChain     blocks; /* a stretch, with its blocks condensed */
-  TGCondenser condenser;
-  KeptTile   *kept;
-  char       *kept_allocation;
+  TGChain        blocks; /* a stretch, with its blocks condensed */
+  TGCondenser    condenser;
+  TGTileFactors *kept; /* for each tile of a stretch, until the ends of its blocks are known */
+  char          *kept_allocation;
 
   TGIndex    remembered[2]; /* stretches, by parity */
   PetscReal *memory[2];
@@ -48,7 +43,7 @@ double TGStreamBytes(TGIndex n, PetscMPIInt ranks, double bytes_per_unknown)
   const double stretch = (double)TGStreamStretch(n), ends = (double)n / stretch + 1;
 
   return ends * (sizeof(PetscReal) + bytes_per_unknown / ranks) +
-         stretch * ((double)sizeof(KeptTile) / TG_TILE_SIZE + 20);
+         stretch * ((double)sizeof(TGTileFactors) / TG_TILE_SIZE + sizeof(PetscReal) + 20);
 }
 
 static PetscErrorCode CreateStream(const TGField *field, TGIndex stretch, TGStream **created)
@@ -73,8 +68,8 @@ static PetscErrorCode CreateStream(const TGField *field, TGIndex stretch, TGStre
   PetscCall(TGAllocateReals(4 * (TGIndex)rows, &values));
   stream->blocks = (TGChain){TG_CENTER_EXCESS, rows, 1, values, values + rows, values + 2 * rows, values + 3 * rows};
   /* The last stretch may end with two tiles that are not full. */
-  PetscCall(PetscMalloc1(sizeof(KeptTile) * (size_t)(stretch / TG_TILE_SIZE + 2) + 64, &stream->kept_allocation));
-  stream->kept = (KeptTile *)(stream->kept_allocation + 64 - (uintptr_t)stream->kept_allocation % 64);
+  PetscCall(PetscMalloc1(sizeof(TGTileFactors) * (size_t)(stretch / TG_TILE_SIZE + 2) + 64, &stream->kept_allocation));
+  stream->kept = (TGTileFactors *)(stream->kept_allocation + 64 - (uintptr_t)stream->kept_allocation % 64);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,27 +94,30 @@ static TGRange NodesOf(const TGStream *stream, TGRange stretches)
                    PetscMin(stretches.end * stream->stretch, nodes)};
 }
 
-static void KeepDefect(TGScheme *scheme, PetscReal defect[])
+/* The lanes not in use have the points of the first, so they must be shown its values. */
+static void RepeatFirstLane(TGTileShape shape, PetscReal tile[])
 {
-  const TGBlock *block = &scheme->block;
-
-  TGSchemeProfile(scheme, scheme->exact, defect);
-  scheme->kernels->add(block->count, block->y + TG_LANES, -1, defect, defect);
-  for (int lane = block->shape.lanes; lane < TG_LANES; lane++) {
-    for (PetscInt p = lane; p < block->count; p += TG_LANES) defect[p] = 0;
+  for (int lane = shape.lanes; lane < TG_LANES; lane++) {
+    for (int row = 0; row < shape.rows; row++) tile[row * TG_LANES + lane] = tile[(PetscInt)row * TG_LANES];
   }
 }
 
-typedef enum { KEEP_NOTHING, KEEP_FACTORS, KEEP_DEFECTS_TOO } Keeping;
+static void ShowBase(TGObserver *observer, PetscInt slot, TGScheme *scheme)
+{
+  const TGPoints points = TGSchemePoints(scheme);
+
+  RepeatFirstLane(scheme->block.shape, scheme->block.y + TG_LANES);
+  observer->ops->see_base(observer, slot, &points, scheme->block.y + TG_LANES);
+}
 
 /* Gives the chain of the stretch's two ends, or NULL if that would need pivoting or meets a NaN. */
-static PetscErrorCode CondenseStretch(TGStream *stream, TGIndex stretch, Keeping keeping, TGNaNSite *site,
-                                      const TGChain **link)
+static PetscErrorCode CondenseStretch(TGStream *stream, TGIndex stretch, bool keep_factors, TGObserver *observer,
+                                      TGNaNSite *site, const TGChain **link)
 {
   const TGField *field  = stream->field;
   const TGRange  nodes  = NodesOf(stream, (TGRange){stretch, stretch + 1});
   TGScheme      *scheme = field->scheme;
-  KeptTile      *kept   = stream->kept;
+  TGTileFactors *kept   = stream->kept;
   bool           safe   = true;
 
   PetscFunctionBegin;
@@ -132,8 +130,8 @@ static PetscErrorCode CondenseStretch(TGStream *stream, TGIndex stretch, Keeping
     if (site) TGSchemeNoteNaN(scheme, site);
     const TGTile tile = TGSchemeTile(scheme);
     safe &= stream->kernels->condense(&tile, &stream->blocks, (PetscInt)((first - nodes.first) / TG_BLOCK_ROWS),
-                                      keeping == KEEP_NOTHING ? NULL : &kept->factors);
-    if (keeping == KEEP_DEFECTS_TOO) KeepDefect(scheme, kept->defect);
+                                      keep_factors ? kept : NULL);
+    if (observer) ShowBase(observer, (PetscInt)(kept - stream->kept), scheme);
     first += (TGIndex)tile.shape.lanes * tile.shape.rows;
   }
   PetscCall(PetscLogFlops((TG_SCHEME_FLOPS + TG_ELIMINATION_FLOPS) * (double)(nodes.end - nodes.first)));
@@ -154,7 +152,7 @@ static PetscReal FractionDone(const TGStream *stream, TGIndex stretch)
 static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain ends, TGNeighbours neighbours,
                                   TGNaNSite *site, PetscBool *safe)
 {
-  const PetscReal share    = stream->field->scheme->exact ? first_pass_share : 1;
+  const PetscReal share    = run->observer ? first_pass_share : 1;
   PetscReal       carry[2] = {0, 0}, incoming[2] = {0, 0};
 
   PetscFunctionBegin;
@@ -163,10 +161,10 @@ static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain en
     const TGIndex  stretch = stream->own_stretches.first + i;
     const TGChain *link;
 
-    PetscCall(CondenseStretch(stream, stretch, KEEP_NOTHING, NULL, &link));
+    PetscCall(CondenseStretch(stream, stretch, false, NULL, NULL, &link));
     if (!link) {
       *safe = PETSC_FALSE;
-      PetscCall(CondenseStretch(stream, stretch, KEEP_NOTHING, site, &link));
+      PetscCall(CondenseStretch(stream, stretch, false, NULL, site, &link));
       break;
     }
     ends.center[i] = carry[0] + link->center[0];
@@ -246,20 +244,19 @@ PetscErrorCode TGStreamSolve(const TGRun *run, TGField *field, TGLevelRecord *le
 
 void TGStreamCorrectionSize(const TGStream *stream, TGMaximum *size)
 {
-  stream->field->scheme->kernels->maximum((PetscInt)stream->stretch_count, stream->ends, size);
+  stream->field->scheme->arrays->maximum((PetscInt)stream->stretch_count, stream->ends, size);
 }
 
-/* Solves a stretch. Gives its corrections in order, or takes its errors into the maximum, or both. */
-static PetscErrorCode ExpandStretch(TGStream *stream, TGIndex stretch, PetscReal corrections[], TGMaximum *error)
+/* Solves a stretch. Gives its corrections in order, or shows them to an observer, or both. */
+static PetscErrorCode ExpandStretch(TGStream *stream, TGIndex stretch, PetscReal corrections[], TGObserver *observer)
 {
-  const TGSchemeKernels *kernels = stream->field->scheme->kernels;
-  const TGRange          nodes   = NodesOf(stream, (TGRange){stretch, stretch + 1});
-  const KeptTile        *kept    = stream->kept;
-  const TGChain         *link;
-  TG_ALIGNED PetscReal   tile[TG_TILE_SIZE];
+  const TGRange        nodes = NodesOf(stream, (TGRange){stretch, stretch + 1});
+  const TGTileFactors *kept  = stream->kept;
+  const TGChain       *link;
+  TG_ALIGNED PetscReal tile[TG_TILE_SIZE];
 
   PetscFunctionBegin;
-  PetscCall(CondenseStretch(stream, stretch, error ? KEEP_DEFECTS_TOO : KEEP_FACTORS, NULL, &link));
+  PetscCall(CondenseStretch(stream, stretch, true, observer, NULL, &link));
   if (!link) {
     /* The first pass got through it, so a callback has failed or changed its mind. */
     if (!stream->field->scheme->error) stream->field->scheme->error = PETSC_ERR_ARG_WRONGSTATE;
@@ -270,24 +267,24 @@ static PetscErrorCode ExpandStretch(TGStream *stream, TGIndex stretch, PetscReal
     const TGTileShape shape = TGNextTile(nodes.end - nodes.first - offset);
     const PetscInt    count = (PetscInt)shape.rows * TG_LANES;
 
-    stream->kernels->substitute(&kept->factors, shape, stream->blocks.rhs + offset / TG_BLOCK_ROWS, tile);
+    stream->kernels->substitute(kept, shape, stream->blocks.rhs + offset / TG_BLOCK_ROWS, tile);
     if (corrections) stream->kernels->scatter(tile, shape, corrections + offset);
-    if (error) {
-      kernels->add(count, tile, 1, kept->defect, tile);
-      kernels->maximum(count, tile, error);
+    if (observer) {
+      RepeatFirstLane(shape, tile);
+      observer->ops->see_correction(observer, (PetscInt)(kept - stream->kept), count, tile);
     }
     offset += (TGIndex)shape.lanes * shape.rows;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Remember(TGStream *stream, TGIndex stretch, TGMaximum *error)
+static PetscErrorCode Remember(TGStream *stream, TGIndex stretch, TGObserver *observer)
 {
   const TGIndex slot = stretch % 2;
 
   PetscFunctionBegin;
   if (!stream->memory[slot]) PetscCall(PetscCalloc1((size_t)stream->stretch, &stream->memory[slot]));
-  PetscCall(ExpandStretch(stream, stretch, stream->memory[slot], error));
+  PetscCall(ExpandStretch(stream, stretch, stream->memory[slot], observer));
   stream->remembered[slot] = stretch;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -301,8 +298,8 @@ PetscErrorCode TGStreamGetCorrection(TGStream *stream, TGIndex node, PetscReal *
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
-                               PetscReal corrections[], TGMaximum *error)
+PetscErrorCode TGStreamShow(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
+                            PetscReal corrections[])
 {
   PetscInt next = 0;
 
@@ -312,8 +309,8 @@ PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt coun
   for (TGIndex stretch = stream->own_stretches.first; stretch < stream->own_stretches.end; stretch++) {
     const TGIndex end = (stretch + 1) * stream->stretch;
 
-    if (next < count && nodes[next] < end) PetscCall(Remember(stream, stretch, error));
-    else PetscCall(ExpandStretch(stream, stretch, NULL, error));
+    if (next < count && nodes[next] < end) PetscCall(Remember(stream, stretch, run->observer));
+    else PetscCall(ExpandStretch(stream, stretch, NULL, run->observer));
     for (; next < count && nodes[next] < end; next++)
       PetscCall(TGStreamGetCorrection(stream, nodes[next], &corrections[next]));
     TGSchemeReportProgress(run, stream->field->scheme, stream->field->grid.n,

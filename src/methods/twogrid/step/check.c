@@ -1,9 +1,9 @@
-#include "methods/twogrid/judge.h"
+#include "methods/twogrid/step/check.h"
 
 #include <math.h>
 
-#include "methods/twogrid/stream.h"
-#include "methods/twogrid/system.h"
+#include "methods/twogrid/step/stored.h"
+#include "methods/twogrid/step/stream.h"
 #include "tridiagonal/matrix.h"
 
 /* Relative to the solution. A step is looked into if it is large enough to leave a large remainder. */
@@ -22,7 +22,7 @@ static PetscErrorCode GlobalSize(MPI_Comm comm, TGMaximum maximum, PetscReal *si
 }
 
 /* Corrects the field exactly, and gives the size of that correction. */
-static PetscErrorCode CorrectExactly(const TGRun *run, TGField *field, PetscBool again, TGSystem system,
+static PetscErrorCode CorrectExactly(const TGRun *run, TGField *field, PetscBool again, TGStoredSystem system,
                                      PetscReal *size)
 {
   const PetscInt rows        = (PetscInt)(field->owned.end - field->owned.first);
@@ -30,9 +30,9 @@ static PetscErrorCode CorrectExactly(const TGRun *run, TGField *field, PetscBool
   TGMaximum      maximum     = {0};
 
   PetscFunctionBegin;
-  PetscCall(TGSystemAssemble(run, field, again, system, NULL));
+  PetscCall(TGStoredSystemAssemble(run, field, again, system, NULL));
   PetscCall(TGMatSolveArrays(system.matrix, system.rhs, system.rhs, &maximum.met_nan));
-  field->scheme->kernels->maximum(rows, system.rhs, &maximum);
+  field->scheme->arrays->maximum(rows, system.rhs, &maximum);
   PetscCall(GlobalSize(field->comm, maximum, size));
   for (PetscInt i = 0; i < rows; i++) corrections[i] = system.rhs[i] + (again ? corrections[i] : 0);
   PetscCall(TGFieldShare(field, field->owned));
@@ -48,18 +48,18 @@ typedef struct {
 static PetscErrorCode TakeProbe(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGGrid *fine,
                                 PetscReal scale, Probe *probe)
 {
-  const TGIndex n     = PetscMax(PROBE_INTERVALS, 4 * coarse->grid.n);
-  const TGGrid  grid  = n < fine->n ? TGGridMake(&fine->rule, n) : *fine;
-  TGRun         quiet = *run;
-  TGField      *field;
-  TGSystem      system;
+  const TGIndex  n     = PetscMax(PROBE_INTERVALS, 4 * coarse->grid.n);
+  const TGGrid   grid  = n < fine->n ? TGGridMake(&fine->rule, n) : *fine;
+  TGRun          quiet = *run;
+  TGField       *field;
+  TGStoredSystem system;
 
   PetscFunctionBegin;
   quiet.progress = NULL;
   *probe         = (Probe){INFINITY, INFINITY, false};
   PetscCall(TGFieldCreate(run->comm, coarse->scheme, &grid, &field));
   PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &grid, &field->base));
-  PetscCall(TGSystemCreate(field, &system));
+  PetscCall(TGStoredSystemCreate(field, &system));
   PetscCall(CorrectExactly(&quiet, field, PETSC_FALSE, system, &probe->first));
   PetscReal size = probe->first;
   for (int step = 1; step < PROBE_STEPS && isfinite(size) && !probe->converges; step++) {
@@ -69,7 +69,7 @@ static PetscErrorCode TakeProbe(const TGRun *run, const TGField *coarse, const P
     if (step == 1) probe->second = size;
     probe->converges = size <= 1e-10 * scale || (step == 1 ? size < before / 16 : size < 1e-6 * probe->first);
   }
-  PetscCall(TGSystemDestroy(&system));
+  PetscCall(TGStoredSystemDestroy(&system));
   PetscCall(TGFieldDestroy(&field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,7 +101,7 @@ static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[
 }
 
 /* Where f_u < 0 there are folds and resonances, and a coarse mesh may have a solution though the equation has none. */
-static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
+static PetscErrorCode CheckSize(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                                 PetscReal correction, PetscReal scale)
 {
   const PetscReal unseen       = fine->stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
@@ -127,20 +127,20 @@ static PetscErrorCode JudgeSize(const TGRun *run, const TGField *coarse, const P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGJudgeStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
+PetscErrorCode TGCheckStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                            const TGLevelRecord *level)
 {
-  const TGSchemeKernels *kernels  = coarse->scheme->kernels;
-  const PetscReal        ratio    = (PetscReal)coarse->grid.n / (PetscReal)fine->grid.n;
-  TGMaximum              solution = {0}, local = {0};
-  PetscReal              correction;
+  const TGArrayKernels *arrays   = coarse->scheme->arrays;
+  const PetscReal       ratio    = (PetscReal)coarse->grid.n / (PetscReal)fine->grid.n;
+  TGMaximum             solution = {0}, local = {0};
+  PetscReal             correction;
 
   PetscFunctionBegin;
-  kernels->maximum((PetscInt)coarse->grid.n + 1, values, &solution);
+  arrays->maximum((PetscInt)coarse->grid.n + 1, values, &solution);
   if (fine->stream) TGStreamCorrectionSize(fine->stream, &local);
   else
-    kernels->maximum((PetscInt)(fine->owned.end - fine->owned.first), TGFieldCorrections(fine, fine->owned.first),
-                     &local);
+    arrays->maximum((PetscInt)(fine->owned.end - fine->owned.first), TGFieldCorrections(fine, fine->owned.first),
+                    &local);
   PetscCall(GlobalSize(run->comm, local, &correction));
   if (!isfinite(correction)) {
     TGFail(run->record, TG_DIVERGED_NAN, "the linear step on n = %" PetscInt64_FMT " gave a NaN or an infinity",
@@ -154,6 +154,6 @@ PetscErrorCode TGJudgeStep(const TGRun *run, const TGField *coarse, const PetscR
            "the KSP and PC left an error of %.2g (solver_error) on n = %" PetscInt64_FMT ", which spoils that level's "
            "accuracy; tighten -ksp_rtol, or use -ksp_type gmres or the default -pc_type tridiagonal",
            level->summary.solver_error, fine->grid.n);
-  PetscCall(JudgeSize(run, coarse, values, fine, correction, solution.size));
+  PetscCall(CheckSize(run, coarse, values, fine, correction, solution.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

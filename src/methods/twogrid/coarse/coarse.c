@@ -1,8 +1,8 @@
-#include "methods/twogrid/coarse.h"
+#include "methods/twogrid/coarse/coarse.h"
 
 #include <math.h>
 
-#include "methods/twogrid/newton.h"
+#include "methods/twogrid/coarse/newton.h"
 #include "methods/twogrid/scheme/poles.h"
 #include "tridiagonal/matrix.h"
 
@@ -124,14 +124,12 @@ static PetscErrorCode WarnIfUnstable(TGNewton *newton)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool IsOwnStart(const TGScheme *scheme, TGStart start) { return !start.polyline && !scheme->model->guess; }
-
 static PetscErrorCode Recover(TGNewton *newton, TGStart start, TGLevelRecord *level)
 {
   TGRecord           *record    = newton->run->record;
   const TGReason      reason    = record->summary.reason;
   const TGLevelRecord first     = *level;
-  const bool          own_start = IsOwnStart(newton->scheme, start);
+  const bool          own_start = !start.given;
   const char advice[] = "The problem may have no solution; if it has one, try a -guess near it, or a larger -N";
   char       message[TG_MESSAGE_SIZE];
   PetscReal  reached = INFINITY;
@@ -176,7 +174,7 @@ static PetscErrorCode Solve(TGNewton *newton, const TGRun *run, TGStart start, T
            newton->is_default ? "" : "the default -snes_ and -newton_ options, or ");
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
 
-  if (IsOwnStart(newton->scheme, start) && newton->is_default) PetscCall(WarnIfUnstable(newton));
+  if (!start.given && newton->is_default) PetscCall(WarnIfUnstable(newton));
   PetscCall(VecGetArrayRead(newton->y, &y));
   PetscCall(PetscArraycpy(TGFieldCorrections(field, newton->owned.first), y, newton->owned.end - newton->owned.first));
   PetscCall(VecRestoreArrayRead(newton->y, &y));

@@ -1,11 +1,11 @@
-#include "methods/twogrid/newton.h"
+#include "methods/twogrid/coarse/newton.h"
 
 #include <math.h>
 #include <petscdmda.h>
 
-#include "methods/twogrid/linear.h"
+#include "methods/twogrid/coarse/stopping.h"
 #include "methods/twogrid/scheme/poles.h"
-#include "methods/twogrid/stopping.h"
+#include "methods/twogrid/step/linear.h"
 #include "nonlinear/linesearch.h"
 
 enum { MAX_ITERATIONS = 200, PREFIX_SIZE = 256 };

@@ -1,50 +1,6 @@
-#include "methods/twogrid/start.h"
+#include "methods/twogrid/coarse/start.h"
 
 #include <math.h>
-
-PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGPolyline *line)
-{
-  PetscFunctionBegin;
-  PetscCall(TGCellsCreate(a, b, intervals, &line->cells));
-  PetscCall(PetscMalloc1(intervals + 1, &line->values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGPolylineCopy(const TGPolyline *line, TGPolyline *copy)
-{
-  PetscFunctionBegin;
-  PetscCall(TGCellsCopy(&line->cells, &copy->cells));
-  PetscCall(PetscMalloc1(line->cells.count + 1, &copy->values));
-  PetscCall(PetscArraycpy(copy->values, line->values, line->cells.count + 1));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGPolylineDestroy(TGPolyline *line)
-{
-  PetscFunctionBegin;
-  PetscCall(TGCellsDestroy(&line->cells));
-  PetscCall(PetscFree(line->values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGPolyline *line)
-{
-  PetscFunctionBegin;
-  PetscCall(TGCellsBroadcast(comm, &line->cells));
-  if (line->cells.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!line->values) PetscCall(PetscMalloc1(line->cells.count + 1, &line->values));
-  PetscCallMPI(MPI_Bcast(line->values, (PetscMPIInt)line->cells.count + 1, MPIU_REAL, 0, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscReal PolylineAt(const TGPolyline *line, TGPoint point)
-{
-  const PetscInt  cell  = TGCellsFind(&line->cells, point);
-  const PetscReal width = TGCellWidth(&line->cells, cell);
-  const PetscReal part  = width > 0 ? TGCellsGap(&line->cells, line->cells.nodes[cell], point) / width : 0;
-
-  return line->values[cell] + PetscClipInterval(part, 0, 1) * (line->values[cell + 1] - line->values[cell]);
-}
 
 /* One node's search for a root of f, by Newton's method with backtracking on |f|. */
 typedef struct {
@@ -109,24 +65,21 @@ void TGStartOnBlock(TGStart start, TGScheme *scheme, PetscReal u[])
 {
   const TGScalarForm *equation = scheme->equation;
   const TGBlock      *block    = &scheme->block;
-  const PetscReal    *x = block->x + block->shift, *left = block->left + block->shift,
-                  *right = block->right + block->shift;
-  const PetscInt count   = block->count;
-  Search         searches[TG_TILE_SIZE];
+  const PetscReal    *left     = block->left + block->shift;
+  const PetscInt      count    = block->count;
+  Search              searches[TG_TILE_SIZE];
 
-  if (start.polyline) {
-    for (PetscInt p = 0; p < count; p++) u[p] = PolylineAt(start.polyline, (TGPoint){x[p], left[p], right[p]});
-  } else if (scheme->model->guess) {
-    TGSchemeProfile(scheme, scheme->model->guess, u);
-  } else {
-    const PetscReal first = EndValue(equation, TG_END_LEFT), last = EndValue(equation, TG_END_RIGHT);
-
-    for (PetscInt p = 0; p < count; p++)
-      u[p] = start.lift + (start.flat ? 0 : first + (last - first) * (left[p] / (equation->b - equation->a)));
-    if (!start.reduced) return;
-    FindRoots(scheme, count, u, searches);
-    for (PetscInt p = 0; p < count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];
+  if (start.given) {
+    TGSchemeProfile(scheme, start.given, u);
+    return;
   }
+  const PetscReal first = EndValue(equation, TG_END_LEFT), last = EndValue(equation, TG_END_RIGHT);
+
+  for (PetscInt p = 0; p < count; p++)
+    u[p] = start.lift + (start.flat ? 0 : first + (last - first) * (left[p] / (equation->b - equation->a)));
+  if (!start.reduced) return;
+  FindRoots(scheme, count, u, searches);
+  for (PetscInt p = 0; p < count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];
 }
 
 void TGStartOnGrid(TGStart start, TGScheme *scheme, const TGGrid *grid, TGRange range, PetscReal y[])

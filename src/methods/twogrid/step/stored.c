@@ -1,10 +1,10 @@
-#include "methods/twogrid/system.h"
+#include "methods/twogrid/step/stored.h"
 
 #include "base/memory.h"
 #include "tridiagonal/matrix.h"
 
-PetscErrorCode TGSystemAssemble(const TGRun *run, const TGField *field, PetscBool corrected, TGSystem system,
-                                TGNaNSite *site)
+PetscErrorCode TGStoredSystemAssemble(const TGRun *run, const TGField *field, PetscBool corrected,
+                                      TGStoredSystem system, TGNaNSite *site)
 {
   TGScheme     *scheme = field->scheme;
   const TGRange owned  = field->owned;
@@ -32,7 +32,7 @@ PetscErrorCode TGSystemAssemble(const TGRun *run, const TGField *field, PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGSystemCreate(TGField *field, TGSystem *system)
+PetscErrorCode TGStoredSystemCreate(TGField *field, TGStoredSystem *system)
 {
   const PetscInt      rows     = (PetscInt)(field->owned.end - field->owned.first);
   const TGScalarForm *equation = field->scheme->equation;
@@ -48,7 +48,7 @@ PetscErrorCode TGSystemCreate(TGField *field, TGSystem *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGSystemDestroy(TGSystem *system)
+PetscErrorCode TGStoredSystemDestroy(TGStoredSystem *system)
 {
   PetscFunctionBegin;
   PetscCall(MatDestroy(&system->matrix));

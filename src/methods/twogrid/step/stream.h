@@ -3,8 +3,8 @@
    The mesh is cut into stretches of about sqrt(n) nodes. The first pass makes each tile of a stretch in cache, and
    condenses the stretch onto its ends. The KSP solves for all the ends. After that, one stretch's work gives the
    correction anywhere in it. */
-#ifndef TG_METHODS_TWOGRID_STREAM_H
-#define TG_METHODS_TWOGRID_STREAM_H
+#ifndef TG_METHODS_TWOGRID_STEP_STREAM_H
+#define TG_METHODS_TWOGRID_STEP_STREAM_H
 
 #include "methods/twogrid/field.h"
 #include "methods/twogrid/scheme/failure.h"
@@ -23,9 +23,9 @@ PetscErrorCode TGStreamGetCorrection(TGStream *stream, TGIndex node, PetscReal *
 /* Not collective. The size of the correction at the stretches' ends. */
 void TGStreamCorrectionSize(const TGStream *stream, TGMaximum *size);
 
-/* Not collective. The second pass, over the owned nodes: measures the error, and on the way picks up the correction
-   at those of the given nodes that are owned. They come in rising order. */
-PetscErrorCode TGStreamMeasure(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
-                               PetscReal corrections[], TGMaximum *error);
+/* Not collective. The second pass, over the owned nodes: shows them to the run's observer, and on the way picks
+   up the correction at those of the given nodes that are owned. They come in rising order. */
+PetscErrorCode TGStreamShow(const TGRun *run, TGStream *stream, PetscInt count, const TGIndex nodes[],
+                            PetscReal corrections[]);
 
 #endif

@@ -1,11 +1,11 @@
 /* The nonlinear system of a level, on a DMDA, and its SNES. */
-#ifndef TG_METHODS_TWOGRID_NEWTON_H
-#define TG_METHODS_TWOGRID_NEWTON_H
+#ifndef TG_METHODS_TWOGRID_COARSE_NEWTON_H
+#define TG_METHODS_TWOGRID_COARSE_NEWTON_H
 
 #include <petscsnes.h>
 
+#include "methods/twogrid/coarse/start.h"
 #include "methods/twogrid/scheme/failure.h"
-#include "methods/twogrid/start.h"
 
 /* Start it zeroed. */
 typedef struct {

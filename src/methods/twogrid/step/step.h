@@ -1,6 +1,6 @@
 /* The linear step: one Newton correction on a fine mesh, from the interpolant of the level before. */
-#ifndef TG_METHODS_TWOGRID_STEP_H
-#define TG_METHODS_TWOGRID_STEP_H
+#ifndef TG_METHODS_TWOGRID_STEP_STEP_H
+#define TG_METHODS_TWOGRID_STEP_STEP_H
 
 #include "methods/twogrid/field.h"
 #include "methods/twogrid/scheme/failure.h"

@@ -1,4 +1,4 @@
-#include "methods/twogrid/linear.h"
+#include "methods/twogrid/step/linear.h"
 
 #include <math.h>
 #include <tg/tridiagonal.h>

@@ -1,7 +1,8 @@
 /* The nonlinear solve of a level, with the ways out when Newton's method fails: other starts, then continuation. */
-#ifndef TG_METHODS_TWOGRID_COARSE_H
-#define TG_METHODS_TWOGRID_COARSE_H
+#ifndef TG_METHODS_TWOGRID_COARSE_COARSE_H
+#define TG_METHODS_TWOGRID_COARSE_COARSE_H
 
+#include "methods/twogrid/coarse/start.h"
 #include "methods/twogrid/field.h"
 #include "methods/twogrid/scheme/failure.h"
 

@@ -1,4 +1,4 @@
-#include "methods/twogrid/stopping.h"
+#include "methods/twogrid/coarse/stopping.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "methods/twogrid/piecewise.h"
+#include "methods/twogrid/adapt/piecewise.h"
 
 #include <math.h>
 
@@ -60,14 +60,59 @@ void TGPiecewiseEvaluate(const TGPiecewise *piecewise, TGPoint point, PetscReal 
   EvaluateInCell(piecewise, cell, PetscClipInterval(part, 0, 1) * (PetscReal)piecewise->per_cell, u, du);
 }
 
-void TGPiecewiseGetNode(const TGPiecewise *piecewise, PetscInt node, PetscReal *x, PetscReal *u, PetscReal *du)
+static PetscErrorCode Evaluate_Piecewise(const TGFunction *function, const TGPoints *points, PetscReal *const values[])
 {
-  const PetscInt  cell  = PetscMin(node / piecewise->per_cell, piecewise->cells.count - 1);
-  const PetscReal place = (PetscReal)(node - cell * piecewise->per_cell);
+  for (PetscInt p = 0; p < points->count; p++)
+    TGPiecewiseEvaluate(function->data, (TGPoint){points->x[p], points->from_left[p], points->from_right[p]},
+                        values[0] ? values[0] + p : NULL, values[1] ? values[1] + p : NULL);
+  return PETSC_SUCCESS;
+}
 
-  if (x)
-    *x = TGCellsPoint(&piecewise->cells, cell, TGCellWidth(&piecewise->cells, cell),
-                      place / (PetscReal)piecewise->per_cell)
-             .x;
-  EvaluateInCell(piecewise, cell, place, u, du);
+static PetscErrorCode GetNodes_Piecewise(const TGFunction *function, PetscInt count, const TGIndex nodes[],
+                                         TGPoint places[], PetscReal *const values[])
+{
+  const TGPiecewise *piecewise = function->data;
+
+  for (PetscInt p = 0; p < count; p++) {
+    const PetscInt cell  = PetscMin((PetscInt)nodes[p] / piecewise->per_cell, piecewise->cells.count - 1);
+    const PetscInt place = (PetscInt)nodes[p] - cell * piecewise->per_cell;
+
+    if (places)
+      places[p] = TGCellsPoint(&piecewise->cells, cell, TGCellWidth(&piecewise->cells, cell),
+                               (PetscReal)place / (PetscReal)piecewise->per_cell);
+    if (values[0]) values[0][p] = piecewise->values[nodes[p]];
+    if (values[1]) EvaluateInCell(piecewise, cell, (PetscReal)place, NULL, values[1] + p);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Destroy_Piecewise(void *data)
+{
+  PetscFunctionBegin;
+  PetscCall(TGPiecewiseDestroy(data));
+  PetscCall(PetscFree(data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPiecewiseCreateFunction(MPI_Comm comm, TGPiecewise *piecewise, TGFunction **function)
+{
+  static const TGFunctionOps ops = {
+      .evaluate = Evaluate_Piecewise, .get_nodes = GetNodes_Piecewise, .destroy = Destroy_Piecewise};
+  TGPiecewise *kept;
+  PetscMPIInt  rank, size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscCall(PetscNew(&kept));
+  *kept      = *piecewise;
+  *piecewise = (TGPiecewise){0};
+  PetscCall(TGFunctionCreate(&ops, kept, function));
+  (*function)->a               = kept->cells.a;
+  (*function)->b               = kept->cells.b;
+  (*function)->count           = 1;
+  (*function)->first_column[1] = 2;
+  (*function)->node_count      = kept->cells.count * kept->per_cell + 1;
+  (*function)->owned           = TGShare((*function)->node_count, size, rank);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

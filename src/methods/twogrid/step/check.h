@@ -1,12 +1,12 @@
 /* Whether a linear step can be believed, judged with no exact solution. */
-#ifndef TG_METHODS_TWOGRID_JUDGE_H
-#define TG_METHODS_TWOGRID_JUDGE_H
+#ifndef TG_METHODS_TWOGRID_STEP_CHECK_H
+#define TG_METHODS_TWOGRID_STEP_CHECK_H
 
 #include "methods/twogrid/field.h"
 #include "methods/twogrid/scheme/failure.h"
 
 /* Collective. Warns, or fails the run. `values` are all those of `coarse`. */
-PetscErrorCode TGJudgeStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
+PetscErrorCode TGCheckStep(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                            const TGLevelRecord *level);
 
 #endif

@@ -1,8 +1,8 @@
 /* When Newton's method, or another SNES, has converged. */
-#ifndef TG_METHODS_TWOGRID_STOPPING_H
-#define TG_METHODS_TWOGRID_STOPPING_H
+#ifndef TG_METHODS_TWOGRID_COARSE_STOPPING_H
+#define TG_METHODS_TWOGRID_COARSE_STOPPING_H
 
-#include "methods/twogrid/newton.h"
+#include "methods/twogrid/coarse/newton.h"
 
 /* On the size of the step, relative to the solution. Convergence is quadratic, so what is left is then round-off. */
 #define TG_STEP_TOLERANCE 1e-10

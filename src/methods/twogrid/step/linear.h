@@ -1,6 +1,6 @@
 /* The KSP of a linear step, or of Newton's method. */
-#ifndef TG_METHODS_TWOGRID_LINEAR_H
-#define TG_METHODS_TWOGRID_LINEAR_H
+#ifndef TG_METHODS_TWOGRID_STEP_LINEAR_H
+#define TG_METHODS_TWOGRID_STEP_LINEAR_H
 
 #include <petscksp.h>
 

@@ -1,0 +1,4 @@
+#include "methods/method.h"
+
+const char *const TGAlgorithmNames[] = {"direct", "1", "2", NULL};
+const char *const TGStorageNames[]   = {"auto", "full", "stream", NULL};

@@ -1,0 +1,106 @@
+#include "methods/twogrid/levels.h"
+
+#include <math.h>
+
+#include "methods/twogrid/coarse/coarse.h"
+#include "methods/twogrid/measure.h"
+#include "methods/twogrid/step/step.h"
+
+/* The levels of one pass: on the plan's meshes, or on those with every interval halved. */
+typedef struct {
+  const TGPlan     *plan;
+  TGScheme         *scheme;
+  const TGMeshRule *rule;
+  PetscBool         bisected;
+  PetscInt          count;
+  TGField          *fields[TG_MAX_LEVELS];
+} Sequence;
+
+static PetscErrorCode SolveLevel(const TGRun *run, Sequence *sequence, PetscInt index, TGStart start)
+{
+  const PetscBool streamed = sequence->plan->streamed && index == sequence->count - 1 ? PETSC_TRUE : PETSC_FALSE;
+  const double    began    = MPI_Wtime();
+  TGField       **fields   = sequence->fields;
+  TGGrid          grid     = TGGridMake(sequence->rule, TGPlanLevels(sequence->plan)->sizes[index]);
+
+  PetscFunctionBegin;
+  if (sequence->bisected) grid = TGGridBisect(&grid);
+  TGLevelRecord *level = TGRecordAddLevel(run->record, grid.n);
+  if (index == 0) PetscCall(TGCoarseSolve(run, sequence->scheme, &grid, start, level, &fields[0]));
+  else PetscCall(TGLinearStep(run, fields[index - 1], &grid, streamed, level, &fields[index]));
+  if (!TGFailed(run)) PetscCall(TGMeasureLevel(run, &fields[0]->grid, fields[index], level));
+  level->summary.seconds = MPI_Wtime() - began;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveSequence(const TGRun *run, Sequence *sequence, TGStart start)
+{
+  PetscFunctionBegin;
+  for (PetscInt index = 0; index < sequence->count && !TGFailed(run); index++) {
+    char stage[TG_NAME_SIZE];
+
+    PetscCall(PetscSNPrintf(stage, sizeof stage, "Level %" PetscInt_FMT, index + 1));
+    PetscCall(TGPushStage(stage));
+    const PetscErrorCode error = SolveLevel(run, sequence, index, start);
+    PetscCall(PetscLogStagePop());
+    PetscCall(error);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EstimateByDoubleMesh(const TGRun *run, const Sequence *planned, const TGFunction *coarse,
+                                           Sequence *bisected)
+{
+  TGRecord record;
+  TGRun    twin = *run;
+
+  PetscFunctionBegin;
+  TGRecordStart(&record);
+  twin.record = &record;
+  PetscCall(SolveSequence(&twin, bisected, TGUsualStart(planned->scheme->model, coarse)));
+  if (TGFailed(&twin)) {
+    TGWarn(run->record, "there is no estimate of the error, since on the bisected meshes %s", record.message);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (PetscInt index = 0; index < planned->count; index++) {
+    PetscReal difference, size;
+
+    PetscCall(TGMeasureDoubleMesh(planned->fields[index], bisected->fields[index], &difference, &size));
+    run->record->levels[index].summary.error_estimate = difference;
+    run->record->summary.error_estimate               = difference / fmax(1, size);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveAndEstimate(const TGRun *run, Sequence *planned, Sequence *bisected, TGStart start,
+                                       TGFunction **coarse)
+{
+  PetscFunctionBegin;
+  PetscCall(SolveSequence(run, planned, start));
+  if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
+  run->record->summary.error = run->record->levels[planned->count - 1].summary.error;
+  PetscCall(TGFieldCreatePolyline(planned->fields[0], coarse));
+  if (planned->plan->request.settings.double_mesh) PetscCall(EstimateByDoubleMesh(run, planned, *coarse, bisected));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolveLevels(const TGRun *run, const TGPlan *plan, TGScheme *scheme, const TGMeshRule *rule,
+                             TGStart start, TGField **last, TGFunction **coarse)
+{
+  const PetscInt count    = TGPlanLevels(plan)->level_count;
+  Sequence       planned  = {plan, scheme, rule, PETSC_FALSE, count, {NULL}};
+  Sequence       bisected = {plan, scheme, rule, PETSC_TRUE, count, {NULL}};
+
+  PetscFunctionBegin;
+  const PetscErrorCode error = SolveAndEstimate(run, &planned, &bisected, start, coarse);
+  if (!error && !TGFailed(run)) {
+    *last                     = planned.fields[count - 1];
+    planned.fields[count - 1] = NULL;
+  }
+  for (PetscInt index = 0; index < count; index++) {
+    PetscCall(TGFieldDestroy(&planned.fields[index]));
+    PetscCall(TGFieldDestroy(&bisected.fields[index]));
+  }
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

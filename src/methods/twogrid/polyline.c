@@ -1,0 +1,87 @@
+#include "methods/twogrid/polyline.h"
+
+static PetscErrorCode Evaluate_Polyline(const TGFunction *function, const TGPoints *points, PetscReal *const values[])
+{
+  const TGPolyline *line = TGPolylineOf(function);
+
+  for (PetscInt p = 0; p < points->count; p++) {
+    const TGPoint   point = {points->x[p], points->from_left[p], points->from_right[p]};
+    const PetscInt  cell  = TGCellsFind(&line->cells, point);
+    const PetscReal width = TGCellWidth(&line->cells, cell), rise = line->values[cell + 1] - line->values[cell];
+    const PetscReal part = width > 0 ? TGCellsGap(&line->cells, line->cells.nodes[cell], point) / width : 0;
+
+    if (values[0]) values[0][p] = line->values[cell] + PetscClipInterval(part, 0, 1) * rise;
+    if (values[1]) values[1][p] = width > 0 ? rise / width : 0;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode GetNodes_Polyline(const TGFunction *function, PetscInt count, const TGIndex nodes[],
+                                        TGPoint places[], PetscReal *const values[])
+{
+  const TGPolyline *line = TGPolylineOf(function);
+
+  for (PetscInt p = 0; p < count; p++) {
+    const PetscInt  cell  = (PetscInt)PetscMin(nodes[p], line->cells.count - 1);
+    const PetscReal width = TGCellWidth(&line->cells, cell);
+
+    if (places) places[p] = line->cells.nodes[nodes[p]];
+    if (values[0]) values[0][p] = line->values[nodes[p]];
+    if (values[1]) values[1][p] = width > 0 ? (line->values[cell + 1] - line->values[cell]) / width : 0;
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Destroy_Polyline(void *data)
+{
+  TGPolyline *line = data;
+
+  PetscFunctionBegin;
+  PetscCall(TGCellsDestroy(&line->cells));
+  PetscCall(PetscFree(line->values));
+  PetscCall(PetscFree(line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes over the cells. */
+static PetscErrorCode CreateOnCells(TGCells cells, TGFunction **function)
+{
+  static const TGFunctionOps ops = {
+      .evaluate = Evaluate_Polyline, .get_nodes = GetNodes_Polyline, .destroy = Destroy_Polyline};
+  TGPolyline *line;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&line));
+  line->cells = cells;
+  PetscCall(PetscMalloc1(cells.count + 1, &line->values));
+  PetscCall(TGFunctionCreate(&ops, line, function));
+  (*function)->a               = cells.a;
+  (*function)->b               = cells.b;
+  (*function)->count           = 1;
+  (*function)->first_column[1] = 2;
+  (*function)->node_count      = cells.count + 1;
+  (*function)->owned           = (TGRange){0, cells.count + 1};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function)
+{
+  TGCells cells;
+
+  PetscFunctionBegin;
+  PetscCall(TGCellsCreate(a, b, intervals, &cells));
+  PetscCall(CreateOnCells(cells, function));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGFunction **function)
+{
+  TGCells cells = *function ? TGPolylineOf(*function)->cells : (TGCells){0};
+
+  PetscFunctionBegin;
+  PetscCall(TGCellsBroadcast(comm, &cells));
+  if (cells.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!*function) PetscCall(CreateOnCells(cells, function));
+  PetscCallMPI(MPI_Bcast(TGPolylineOf(*function)->values, (PetscMPIInt)cells.count + 1, MPIU_REAL, 0, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

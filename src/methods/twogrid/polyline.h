@@ -1,0 +1,20 @@
+/* A function that is linear between nodes, as a start. Every rank that uses one holds all of it. */
+#ifndef TG_METHODS_TWOGRID_POLYLINE_H
+#define TG_METHODS_TWOGRID_POLYLINE_H
+
+#include "model/function.h"
+
+typedef struct {
+  TGCells    cells;
+  PetscReal *values;
+} TGPolyline;
+
+/* The caller sets the values, and the nodes between the ends. */
+PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function);
+
+static inline TGPolyline *TGPolylineOf(const TGFunction *function) { return function->data; }
+
+/* Collective. The first rank's, which may be NULL, replaces the others', which must be. */
+PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGFunction **function);
+
+#endif
