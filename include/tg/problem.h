@@ -80,5 +80,9 @@ TG_EXTERN PetscErrorCode TGProblemSetGuess(TGProblem problem, TGProfileFn *guess
 
 /* Not collective. */
 TG_EXTERN PetscErrorCode TGProblemGetInterval(TGProblem problem, PetscReal *a, PetscReal *b);
+/* Logically collective. Reads points of the interval as -eval takes them: a comma list of formulas in eps and the
+   parameters, and of ranges a:step:b. A refusal starts with `label`. Free `x` with PetscFree(). */
+TG_EXTERN PetscErrorCode TGProblemParsePoints(TGProblem problem, const char label[], const char text[], PetscInt *count,
+                                              PetscReal **x);
 
 #endif

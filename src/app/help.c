@@ -1,6 +1,6 @@
 #include "app/help.h"
 
-#include <string.h>
+#include <strings.h>
 #include <tg.h>
 
 #include "app/database.h"
@@ -19,39 +19,52 @@ static const char introduction[] =
     "  mpirun -n 8 tg -algorithm 2 -N 256                         four billion nodes\n"
     "\n"
     "Any number may be a formula, such as 2^-8. Given comma lists for -eps, -N, -tol, -mesh_type or -algorithm,\n"
-    "tg runs every combination.\n"
+    "tg runs every combination. In a list of numbers, a:step:b is a range.\n"
     "Exit status: 0 converged, 1 not converged, 2 bad input, 3 too little memory or a file cannot be written.\n\n";
 
 static const char petsc_heading[] =
-    "\nPETSc's solvers: -snes_* is the coarse nonlinear solve, -newton_ksp_* and -newton_pc_* the linear solves\n"
-    "inside it, and -ksp_* and -pc_* the fine linear steps. The tolerances shown are PETSc's; tg sets tighter ones.\n"
-    "Add a type, such as -pc_type gamg, to see its options. -log_view shows where the time goes.\n";
+    "PETSc's solvers: -snes_* is the coarse nonlinear solve, -newton_ksp_* and -newton_pc_* the linear solves\n"
+    "inside it, and -ksp_* and -pc_* the fine linear steps. -log_view shows where the time goes.\n";
 
-static PetscErrorCode PrintOptions(MPI_Comm comm, TGSolver solver, Request *request)
+static PetscErrorCode PrintOwnOptions(MPI_Comm comm)
+{
+  Request  request = {0};
+  TGSolver solver;
+
+  PetscFunctionBegin;
+  PetscCall(TGSolverCreate(comm, &solver));
+  PetscErrorCode error = TGSolverSetFromOptions(solver);
+  if (!error) error = RequestSetFromOptions(comm, &request);
+  PetscCall(RequestDestroy(&request));
+  PetscCall(TGSolverDestroy(&solver));
+  PetscCall(error);
+  PetscCall(PetscPrintf(comm, "\n%s-help petsc lists their options.\n", petsc_heading));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintPetscOptions(MPI_Comm comm)
 {
   PetscFunctionBegin;
-  /* Set only now, or PETSc's general options would come first. */
-  PetscCall(DatabaseSet("help", ""));
-  PetscCall(TGSolverSetFromOptions(solver));
-  PetscCall(RequestSetFromOptions(comm, request));
-  PetscCall(PetscPrintf(comm, "%s", petsc_heading));
+  PetscCall(PetscPrintf(comm,
+                        "%sThe tolerances shown are PETSc's; tg sets tighter ones. Add a type, such as -pc_type gamg, "
+                        "to see its options.\n",
+                        petsc_heading));
   PetscCall(ProbePetscSolvers(comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PrintHelp(MPI_Comm comm, const OptionList *given)
 {
-  Request  request = {0};
-  TGSolver solver;
+  const char *topic = OptionListGet(given, "help");
 
   PetscFunctionBegin;
-  PetscCall(PetscPrintf(comm, "%s", introduction));
-  if (strcmp(OptionListGet(given, "help"), "intro") == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGSolverCreate(comm, &solver));
-  const PetscErrorCode error = PrintOptions(comm, solver, &request);
-  PetscCall(RequestDestroy(&request));
-  PetscCall(TGSolverDestroy(&solver));
-  PetscCall(error);
+  /* Set only now, or PETSc's general options would come first. */
+  PetscCall(DatabaseSet("help", ""));
+  if (strcasecmp(topic, "petsc") == 0) PetscCall(PrintPetscOptions(comm));
+  else {
+    PetscCall(PetscPrintf(comm, "%s", introduction));
+    if (strcasecmp(topic, "intro") != 0) PetscCall(PrintOwnOptions(comm));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

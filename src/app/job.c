@@ -3,9 +3,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "app/option_names.h"
 #include "app/tabulate.h"
-#include "formula/lexer.h"
+#include "app/unused.h"
 #include "io/atomic_file.h"
 
 /* A run's overhead, in the time of so many nodes. */
@@ -53,10 +52,12 @@ static PetscErrorCode ReadStudy(Job *job)
   job->console.style = job->request.progress;
   JournalCreate(study, &job->request, &job->journal);
 
-  const size_t points = RequestPointCount(&job->request, study);
-  PetscCall(PetscCalloc4(study->run_count, &job->finest_sizes, points, &job->x, points, &job->u, points, &job->du));
   PetscCall(PetscCalloc1(study->run_count, &job->tasks));
+  PetscCall(PetscCalloc1(study->run_count, &job->finest_sizes));
   for (size_t run = 0; run < study->run_count; run++) PetscCall(RunCheck(job, run));
+
+  const size_t points = RequestPointCount(&job->request, study);
+  PetscCall(PetscCalloc2(points, &job->u, points, &job->du));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,45 +232,9 @@ static PetscErrorCode Conclude(Job *job, bool stopped_early)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool Mentions(const char *formulas, const char *name)
-{
-  for (TGToken token = TGNextToken(formulas, 0); token.kind != TG_TOKEN_END; token = TGNextToken(formulas, token.end)) {
-    if (token.kind == TG_TOKEN_INVALID) break;
-    if (token.kind == TG_TOKEN_NAME && strcmp(token.name, name) == 0) return true;
-  }
-  return false;
-}
-
-static bool OptionsMention(const OptionList *options, const char *name)
-{
-  for (const Option *option = options->items; option < options->items + options->count; option++) {
-    const KnownOption *known      = FindKnownOption(option->name);
-    const bool         is_formula = known && known->kind == VALUE_FORMULA && strcmp(known->name, "param") != 0;
-
-    if (is_formula && Mentions(option->value, name)) return true;
-  }
-  return false;
-}
-
-static bool IsParameterUsed(const Job *job, const char *name)
-{
-  bool used = OptionsMention(&job->given, name);
-
-  for (size_t i = 0; !used && i < job->parameters.count; i++) used = Mentions(job->parameters.items[i].value, name);
-  for (size_t i = 0; !used && i < job->study.settings.count; i++) {
-    used = OptionsMention(&job->study.settings.items[i].options, name);
-  }
-  return used;
-}
-
 static void WarnOfUnusedOptions(Job *job)
 {
-  /* A misspelt name would leave in force the value that it was meant to override. */
-  for (size_t i = 0; i < job->parameters.count; i++) {
-    const char *name = job->parameters.items[i].name;
-
-    if (!IsParameterUsed(job, name)) ConsoleSay(&job->console, "warning", "no formula uses the parameter %s", name);
-  }
+  WarnOfUnusedParameters(&job->study, &job->console);
   for (size_t i = 0; i < job->given.count; i++) {
     const char *name = job->given.items[i].name;
 
@@ -306,9 +271,11 @@ static PetscErrorCode JobDestroyParts(Job *job)
   PetscCall(TGSolverDestroy(&job->solver));
   PetscCall(TGSolutionDestroy(&job->solution));
   PetscCall(TGSolutionDestroy(&job->start));
-  PetscCall(PetscFree4(job->finest_sizes, job->x, job->u, job->du));
   PetscCall(PetscFree(job->tasks));
   PetscCall(JournalDestroy(&job->journal));
+  PetscCall(PetscFree(job->finest_sizes));
+  PetscCall(PetscFree(job->x));
+  PetscCall(PetscFree2(job->u, job->du));
   PetscCall(StudyDestroy(&job->study));
   PetscCall(RequestDestroy(&job->request));
   DatabaseDestroy(&job->database);

@@ -5,6 +5,7 @@
 #include "app/broadcast.h"
 #include "app/help.h"
 #include "app/job.h"
+#include "app/lone_start.h"
 #include "app/option_names.h"
 #include "app/reader.h"
 #include "io/atomic_file.h"
@@ -46,6 +47,9 @@ static Status ReadOptions(Job *job, int argc, char *argv[])
 
   MPI_Bcast(&ok, 1, MPI_INT, 0, job->comm);
   if (ok) {
+    for (size_t i = 0; i < reader.empty_files.count; i++) {
+      ConsoleSay(&job->console, "warning", "options file %s holds no options", reader.empty_files.items[i].name);
+    }
     job->parameters.keeps_case = true;
     OptionListMerge(&job->given, &reader.options);
     OptionListMerge(&job->parameters, &reader.parameters);
@@ -81,6 +85,11 @@ static PetscErrorCode StartPetsc(const Job *job, const char *program, Arguments 
   AddArgument(arguments, "", program);
   AddArgument(arguments, "-", "skip_petscrc");
   AddArgument(arguments, "-", "no_signal_handler");
+  /* tg warns of unused options itself. From 3.20 on PETSc would list them among the results. */
+  if (!OptionListGet(&job->given, "options_left")) {
+    AddArgument(arguments, "-", "options_left");
+    AddArgument(arguments, "", "0");
+  }
   for (const Option *option = job->given.items; option < job->given.items + job->given.count; option++) {
     if (!SuitsArguments(option)) continue;
     AddArgument(arguments, "-", option->name);
@@ -138,6 +147,7 @@ int main(int argc, char *argv[])
   int threading;
 
   CatchSignals();
+  PrepareLoneStart();
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(job.comm, &job.rank);
   job.console.speaks = job.rank == 0;

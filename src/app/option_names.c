@@ -8,6 +8,11 @@
 const KnownOption known_options[] = {
     {"problem", VALUE_WORD, ROLE_SOLVER},
     {"eps", VALUE_FORMULA, ROLE_SOLVER},
+    {"equation", VALUE_EQUATIONS, ROLE_SOLVER},
+    {"conditions", VALUE_EQUATIONS, ROLE_SOLVER},
+    {"define", VALUE_EQUATIONS, ROLE_SOLVER},
+    {"unknown", VALUE_FORMULA, ROLE_SOLVER},
+    {"variable", VALUE_WORD, ROLE_SOLVER},
     {"f", VALUE_FORMULA, ROLE_SOLVER},
     {"k", VALUE_FORMULA, ROLE_SOLVER},
     {"interval", VALUE_FORMULA, ROLE_SOLVER},
@@ -15,9 +20,9 @@ const KnownOption known_options[] = {
     {"left", VALUE_FORMULA, ROLE_SOLVER},
     {"right", VALUE_FORMULA, ROLE_SOLVER},
     {"param", VALUE_FORMULA, ROLE_SOLVER},
-    {"exact", VALUE_FORMULA, ROLE_SOLVER},
+    {"exact", VALUE_EQUATIONS, ROLE_SOLVER},
     {"manufacture", VALUE_FLAG, ROLE_SOLVER},
-    {"guess", VALUE_FORMULA, ROLE_SOLVER},
+    {"guess", VALUE_EQUATIONS, ROLE_SOLVER},
     {"landmarks", VALUE_FORMULA, ROLE_SOLVER},
     {"mesh_type", VALUE_WORD, ROLE_SOLVER},
     {"N", VALUE_FORMULA, ROLE_SOLVER},
@@ -57,6 +62,11 @@ const KnownOption *FindKnownOption(const char *name)
     if (strcasecmp(option->name, name) == 0) return option;
   }
   return NULL;
+}
+
+bool IsFormulaOption(const KnownOption *option)
+{
+  return option && (option->kind == VALUE_FORMULA || option->kind == VALUE_EQUATIONS);
 }
 
 static bool HasPrefix(const char *name, const char *const prefixes[])

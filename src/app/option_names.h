@@ -8,7 +8,8 @@ typedef enum {
   VALUE_FLAG,
   VALUE_WORD,
   VALUE_PATH,
-  VALUE_FORMULA /* numbers too; it may start with a minus */
+  VALUE_FORMULA,   /* numbers too, and comma lists; it may start with a minus */
+  VALUE_EQUATIONS, /* the same, in a list joined by semicolons */
 } ValueKind;
 
 typedef enum {
@@ -28,6 +29,8 @@ extern const KnownOption known_options[];
 
 /* NULL unless the option is tg's own. */
 const KnownOption *FindKnownOption(const char *name);
+/* NULL is none. */
+bool IsFormulaOption(const KnownOption *option);
 
 /* Whether it starts like the options of PETSc's solvers, matrices or vectors. */
 bool IsPetscSolverOption(const char *name);

@@ -63,6 +63,19 @@ static bool ReadFile(Reader *reader, const char *path, bool is_yaml)
 
 bool ReadOptionsFile(Reader *reader, const char *path) { return ReadFile(reader, path, false); }
 
+/* A file that was saved empty would pass for a request to solve the default problem. */
+static bool ReadNamedFile(Reader *reader, const char *path, bool is_yaml)
+{
+  const size_t options_read = reader->options_read, empty_files = reader->empty_files.count;
+
+  if (!ReadFile(reader, path, is_yaml)) return false;
+  reader->empty_files.keeps_case = true;
+  if (reader->options_read == options_read && reader->empty_files.count == empty_files) {
+    OptionListSet(&reader->empty_files, path, "");
+  }
+  return true;
+}
+
 static bool CheckVersion(Reader *reader, const char *value)
 {
   char      *end;
@@ -159,7 +172,7 @@ static char *CleanValue(const char *value, Text *store)
     if (isspace((unsigned char)*c)) *c = ' ';
   }
   char *clean = Trim(store->data);
-  if ((*clean != '"' && *clean != '\'') || strchr(clean + 1, *clean) != clean + strlen(clean) - 1) return clean;
+  if ((*clean != '"' && *clean != '\'') || strrchr(clean + 1, *clean) != clean + strlen(clean) - 1) return clean;
   clean[strlen(clean) - 1] = '\0';
   return Trim(clean + 1);
 }
@@ -172,6 +185,7 @@ static bool StoreOption(Reader *reader, const char *name, const char *value)
   bool               ok    = true;
 
   if (known) name = known->name;
+  reader->options_read += strcmp(name, "format_version") != 0;
   if (known && known->kind != VALUE_FLAG && !*clean) ok = Fail(&reader->why, "-%s needs a value", name);
   else if (strcmp(name, "format_version") == 0) ok = CheckVersion(reader, clean);
   else if (strcmp(name, "param") == 0) ok = ReadParameters(reader, clean);
@@ -190,8 +204,8 @@ bool ReadOption(Reader *reader, const char *name, const char *value)
 {
   Text prefixed = {0};
 
-  if (strcasecmp(name, "options_file") == 0 && *value) return ReadFile(reader, value, false);
-  if (strcasecmp(name, "options_file_yaml") == 0 && *value) return ReadFile(reader, value, true);
+  if (strcasecmp(name, "options_file") == 0 && *value) return ReadNamedFile(reader, value, false);
+  if (strcasecmp(name, "options_file_yaml") == 0 && *value) return ReadNamedFile(reader, value, true);
   if (strcasecmp(name, "options_string_yaml") == 0) return ReadNested(reader, value, true);
   if (strcasecmp(name, "prefix_push") == 0) return PushPrefix(reader, value);
   if (strcasecmp(name, "prefix_pop") == 0) return PopPrefix(reader);
@@ -236,6 +250,7 @@ void ReaderDestroy(Reader *reader)
 {
   OptionListDestroy(&reader->options);
   OptionListDestroy(&reader->parameters);
+  OptionListDestroy(&reader->empty_files);
   TextDestroy(&reader->prefix);
   TextDestroy(&reader->why);
 }

@@ -12,12 +12,14 @@ typedef bool FileLoaderFn(const char *path, Text *text, Text *why, void *context
 
 typedef struct {
   OptionList    options;
-  OptionList    parameters; /* of every -param, so that a later one adds to an earlier one */
-  Text          why;        /* the reason for a failure */
-  FileLoaderFn *load;       /* NULL where no file may be named */
+  OptionList    parameters;  /* of every -param, so that a later one adds to an earlier one */
+  OptionList    empty_files; /* the names of those that were asked for and gave nothing */
+  Text          why;         /* the reason for a failure */
+  FileLoaderFn *load;        /* NULL where no file may be named */
   void         *context;
   Text          prefix; /* of -prefix_push, with a blank after each part */
   int           depth, files_read;
+  size_t        options_read;
 } Reader;
 
 /* Each returns false at the first fault, with the reason in `why`. */

@@ -18,6 +18,8 @@ typedef struct {
   size_t count;
 } Words;
 
+static const char name_characters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
+
 static void AddWord(Words *words, const char *typed, bool quoted, int line)
 {
   Text plain = {0};
@@ -51,7 +53,8 @@ static bool IsRecognised(const Word *word)
 {
   const char *name = NameOf(word);
 
-  return name && (FindKnownOption(name) || IsPetscSolverOption(name) || IsDiagnosticOption(name));
+  if (!name || name[strspn(name, name_characters)]) return false;
+  return FindKnownOption(name) || IsPetscSolverOption(name) || IsDiagnosticOption(name);
 }
 
 /* Whether word `i` is the value of the option before it. */
@@ -59,18 +62,18 @@ static bool IsValue(const Words *words, size_t i, const KnownOption *option)
 {
   if (i == words->count) return false;
   if (!NameOf(&words->items[i])) return true;
-  if (!option || option->kind != VALUE_FORMULA) return false;
+  if (!IsFormulaOption(option)) return false;
   if (!IsRecognised(&words->items[i])) return true;
 
   /* In "-right -eps -N 8", -eps would lack a value as an option, so it is a formula. */
   const KnownOption *next = FindKnownOption(NameOf(&words->items[i]));
-  return next && next->kind == VALUE_FORMULA && (i + 1 == words->count || IsRecognised(&words->items[i + 1]));
+  return IsFormulaOption(next) && (i + 1 == words->count || IsRecognised(&words->items[i + 1]));
 }
 
 static bool RefuseStrayWord(Reader *reader, const Word *word, const KnownOption *last)
 {
   FailQuoting(&reader->why, "stray word \"", word->plain, "\"");
-  if (last && last->kind == VALUE_FORMULA) {
+  if (last && IsFormulaOption(last)) {
     return Fail(&reader->why, " after the value of -%s: put quotes around a formula or list that has spaces",
                 last->name);
   }
@@ -88,7 +91,7 @@ static bool CheckForm(Reader *reader, const Word *word, const KnownOption *last)
   const char              *name        = NameOf(word);
 
   if (!name) return RefuseStrayWord(reader, word, last);
-  const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.");
+  const size_t length = strspn(name, name_characters);
   if (name[length] && !strchr("=: ", name[length])) return RefuseStrayWord(reader, word, last);
   if (!name[length] && (name == word->plain + 1 || IsAmong(name, customary))) return true;
 
@@ -130,19 +133,55 @@ bool ReadArguments(Reader *reader, int count, char *const arguments[])
   return ok;
 }
 
+/* Whether an option's value could end before `rest`: the line ends, or the next option follows. */
+static bool MayEndValue(const char *rest)
+{
+  const char *next = rest + strspn(rest, " \t");
+
+  if (!*next || strchr("\n#\\", *next)) return true;
+  if (next == rest || *next != '-' || !isalpha((unsigned char)next[1])) return false;
+  next += strspn(next, name_characters);
+
+  /* In 'u'' -u = 0' the formula goes on. */
+  const char *after = next + strspn(next, " \t");
+  return !*next || *next == '\n' || (after > next && (!*after || !strchr("=+*/^", *after)));
+}
+
+/* The quote that closes the one at `opening`, or NULL. In single quotes around a whole word, one that cannot end the
+   value is a prime. */
+static const char *FindClosingQuote(const char *opening, bool starts_word)
+{
+  const char *const stops = *opening == '"' ? "\"\n" : "'\n";
+  const char *const first = opening + 1 + strcspn(opening + 1, stops);
+
+  if (*first != *opening) return NULL;
+  for (const char *c = first; starts_word && *c == '\''; c += 1 + strcspn(c + 1, stops)) {
+    if (MayEndValue(c + 1)) return c;
+  }
+  return first;
+}
+
 /* Moves past one word. A quote opens only at its start or after =, so that u' is a word. False if it never closes. */
 static bool ScanWord(const char **cursor, Text *word)
 {
-  const char *c = *cursor;
+  static const char escaped_prime[] = "'\\''"; /* as a shell needs it inside single quotes */
+  const char       *c               = *cursor;
 
   while (*c && *c != '#' && !isspace((unsigned char)*c)) {
-    if ((*c == '"' || *c == '\'') && (c == *cursor || c[-1] == '=')) {
-      const size_t length = strcspn(c + 1, *c == '"' ? "\"\n" : "'\n");
+    if ((*c != '"' && *c != '\'') || (c != *cursor && c[-1] != '=')) {
+      TextAppendChar(word, *c++);
+      continue;
+    }
+    for (bool starts_word = c == *cursor;; starts_word = false) {
+      const char *closing = FindClosingQuote(c, starts_word);
 
-      if (c[1 + length] != *c) return false;
-      TextAppendBytes(word, c + 1, length);
-      c += length + 2;
-    } else TextAppendChar(word, *c++);
+      if (!closing) return false;
+      TextAppendBytes(word, c + 1, (size_t)(closing - c - 1));
+      c = closing + 1;
+      if (!StartsWith(closing, escaped_prime)) break;
+      TextAppendChar(word, '\'');
+      c = closing + strlen(escaped_prime) - 1;
+    }
   }
   *cursor = c;
   return true;

@@ -1,7 +1,9 @@
-/* Flattens YAML as PETSc does: nested keys are joined by underscores, and a sequence becomes a comma list. */
+/* Flattens YAML as PETSc does: nested keys are joined by underscores, and a sequence becomes a list. */
 #include <string.h>
+#include <strings.h>
 #include <yaml.h>
 
+#include "app/option_names.h"
 #include "app/reader.h"
 #include "io/encoding.h"
 
@@ -53,13 +55,34 @@ static bool SetValue(Walk *walk, const yaml_node_t *node, const char *value)
   return ReadOption(walk->reader, TextString(&walk->name), value) || FailAt(walk, node);
 }
 
+static bool TakesEquations(const Walk *walk)
+{
+  const KnownOption *known = FindKnownOption(TextString(&walk->name));
+
+  return known && known->kind == VALUE_EQUATIONS;
+}
+
+static bool TakesAssignments(const Walk *walk)
+{
+  return TakesEquations(walk) || strcasecmp(TextString(&walk->name), "unknown") == 0;
+}
+
+/* What joins the next item to this one. YAML cuts [u(0)=max(a, b)] at the comma, which is then put back. */
+static const char *SeparatorAfter(const Walk *walk, const char *item, int *depth)
+{
+  for (; *item; item++) *depth += (*item == '(') - (*item == ')');
+  return TakesEquations(walk) && *depth <= 0 ? "; " : ",";
+}
+
 static bool Visit(Walk *walk, const yaml_node_t *node, int depth);
 
 static bool VisitSequence(Walk *walk, const yaml_node_t *node, int depth)
 {
-  Text   list    = {0};
-  size_t scalars = 0, maps = 0;
-  bool   ok = true;
+  Text        list      = {0};
+  const char *separator = "";
+  int         brackets  = 0;
+  size_t      scalars = 0, maps = 0;
+  bool        ok = true;
 
   for (const yaml_node_item_t *i = node->data.sequence.items.start; ok && i < node->data.sequence.items.top; i++) {
     const yaml_node_t *item = yaml_document_get_node(&walk->document, *i);
@@ -67,10 +90,13 @@ static bool VisitSequence(Walk *walk, const yaml_node_t *node, int depth)
     if (item->type == YAML_SEQUENCE_NODE) ok = Refuse(walk, item, "a list cannot hold a list");
     else if (item->type == YAML_MAPPING_NODE) {
       maps++;
-      ok = Visit(walk, item, depth + 1);
+      ok = TakesAssignments(walk) ? Refuse(walk, item, "write name = value in a list, and quote an item with a colon")
+                                  : Visit(walk, item, depth + 1);
     } else {
       ok = Charge(walk, item);
-      TextPrint(&list, "%s%s", scalars++ ? "," : "", ScalarOf(item));
+      scalars++;
+      TextPrint(&list, "%s%s", separator, ScalarOf(item));
+      separator = SeparatorAfter(walk, ScalarOf(item), &brackets);
     }
   }
   if (ok && maps && scalars) ok = Refuse(walk, node, "a list cannot hold both values and names");
@@ -114,11 +140,51 @@ static bool VisitMapping(Walk *walk, const yaml_node_t *node, int depth)
   return true;
 }
 
+/* {u: x, v: 1} is the list "u=x; v=1". */
+static bool VisitAssignments(Walk *walk, const yaml_node_t *node)
+{
+  const char *separator = TakesEquations(walk) ? "; " : ",";
+  Text        list      = {0};
+  bool        ok        = true;
+
+  for (const yaml_node_pair_t *pair = node->data.mapping.pairs.start; ok && pair < node->data.mapping.pairs.top;
+       pair++) {
+    const yaml_node_t *key   = yaml_document_get_node(&walk->document, pair->key);
+    const yaml_node_t *value = yaml_document_get_node(&walk->document, pair->value);
+
+    if (key->type != YAML_SCALAR_NODE || value->type != YAML_SCALAR_NODE || !*ScalarOf(value)) {
+      ok = Refuse(walk, key, "each name here needs one formula; quote a formula that has a comma");
+    } else {
+      ok = Charge(walk, key) && Charge(walk, value);
+      TextPrint(&list, "%s%s=%s", list.length ? separator : "", ScalarOf(key), ScalarOf(value));
+    }
+  }
+  ok = ok && SetValue(walk, node, TextString(&list));
+  TextDestroy(&list);
+  return ok;
+}
+
+/* Whether the first key completes the name of another option, as in guess: {file: u.csv}. */
+static bool NamesOption(Walk *walk, const yaml_node_t *node)
+{
+  if (node->data.mapping.pairs.start == node->data.mapping.pairs.top) return false;
+
+  const yaml_node_t *key  = yaml_document_get_node(&walk->document, node->data.mapping.pairs.start->key);
+  Text               name = {0};
+  if (key->type == YAML_SCALAR_NODE) TextPrint(&name, "%s_%s", TextString(&walk->name), ScalarOf(key));
+  const bool is_known = FindKnownOption(TextString(&name)) != NULL;
+  TextDestroy(&name);
+  return is_known;
+}
+
 static bool Visit(Walk *walk, const yaml_node_t *node, int depth)
 {
   if (depth > MAX_DEPTH) return Refuse(walk, node, "it is nested too deeply; does an alias hold itself?");
   if (!Charge(walk, node)) return false;
-  if (node->type == YAML_MAPPING_NODE) return VisitMapping(walk, node, depth);
+  if (node->type == YAML_MAPPING_NODE) {
+    if (TakesAssignments(walk) && !NamesOption(walk, node)) return VisitAssignments(walk, node);
+    return VisitMapping(walk, node, depth);
+  }
   if (node->type == YAML_SEQUENCE_NODE) return VisitSequence(walk, node, depth);
   return SetValue(walk, node, ScalarOf(node));
 }

@@ -3,18 +3,6 @@
 #include <string.h>
 #include <unistd.h>
 
-static PetscErrorCode ReadPoints(PetscObject object, Request *request)
-{
-  MPI_Comm    comm = PetscObjectComm(object);
-  const char *text;
-
-  PetscFunctionBegin;
-  PetscCall(TGOptionsText(object, (TGOption){"-eval", "none", "Print u and u' at these points: x1,x2,..."}, &text));
-  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGParseList(comm, "-eval", text, &request->point_texts));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadReport(PetscObject object, Request *request)
 {
   MPI_Comm    comm = PetscObjectComm(object);
@@ -66,7 +54,9 @@ static PetscErrorCode ReadAll(PetscObject object, Request *request)
 
   PetscFunctionBegin;
   PetscCall(TGOptionsHeading(object, "Output and study options"));
-  PetscCall(ReadPoints(object, request));
+  PetscCall(
+      TGOptionsText(object, (TGOption){"-eval", "none", "Print the solution at x1,x2,... or at a:step:b"}, &text));
+  PetscCall(PetscStrallocpy(text, &request->points));
   PetscCall(ReadReport(object, request));
   PetscCall(ReadOutput(object, request));
   PetscCall(TGOptionsChoice(object, (TGOption){"-progress", "bar on a terminal, else lines", "How a long job is shown"},
@@ -97,7 +87,7 @@ PetscErrorCode RequestSetFromOptions(MPI_Comm comm, Request *request)
 PetscErrorCode RequestDestroy(Request *request)
 {
   PetscFunctionBegin;
-  PetscCall(TGListDestroy(&request->point_texts));
+  PetscCall(PetscFree(request->points));
   PetscCall(PetscFree(request->report_path));
   PetscCall(PetscFree(request->output_path));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,7 +95,7 @@ PetscErrorCode RequestDestroy(Request *request)
 
 size_t RequestPointCount(const Request *request, const Study *study)
 {
-  return study->branch && !request->point_texts.count ? 1 : (size_t)request->point_texts.count;
+  return request->points ? request->point_count : study->branch != NULL;
 }
 
 void RequestOutputPath(const Request *request, size_t run, size_t run_count, Text *path)

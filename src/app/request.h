@@ -8,7 +8,8 @@
 #include "io/solution_file.h"
 
 typedef struct {
-  TGList        point_texts;               /* of -eval; their values may differ from run to run */
+  char         *points;                    /* the text of -eval, or NULL; the values may differ from run to run */
+  size_t        point_count;               /* of -eval, once the first run is checked */
   char         *report_path, *output_path; /* NULL if not asked for */
   ReportFormat  report_format;
   SolutionFile  output; /* all but what depends on the run */

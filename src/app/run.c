@@ -4,7 +4,6 @@
 
 #include "app/job.h"
 #include "app/option_names.h"
-#include "model/problem.h"
 
 static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
 {
@@ -75,21 +74,27 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A report has the same columns for every run, so the first run fixes the number of points. */
 static PetscErrorCode PlacePoints(Job *job)
 {
-  const TGList   *typed = &job->request.point_texts;
-  TGProblem       problem;
-  const PetscReal a = job->a, b = job->b;
+  Request  *request = &job->request;
+  TGProblem problem;
+  PetscInt  count;
 
   PetscFunctionBegin;
-  PetscCall(TGSolverGetProblem(job->solver, &problem));
-  if (job->study.branch && !typed->count) job->x[0] = a + (b - a) / 2;
-  for (PetscInt i = 0; i < typed->count; i++) {
-    PetscCall(TGProblemParseReal(problem, "-eval", typed->items[i], &job->x[i]));
-    TGCheckInput(a <= job->x[i] && job->x[i] <= b, job->comm,
-                 "-eval %.80s: the point is outside the interval [%.15g, %.15g]%s", typed->items[i], a, b,
-                 MayBeDecimalComma(typed, i - 1) ? "; is the comma before it a decimal comma?" : "");
+  PetscCall(PetscFree(job->x));
+  if (!request->points) {
+    PetscCall(PetscMalloc1(1, &job->x));
+    job->x[0] = job->a + (job->b - job->a) / 2;
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
+  PetscCall(TGSolverGetProblem(job->solver, &problem));
+  PetscCall(TGProblemParsePoints(problem, "-eval", request->points, &count, &job->x));
+  if (!request->point_count) request->point_count = (size_t)count;
+  TGCheckInput(request->point_count == (size_t)count, job->comm,
+               "-eval %.80s: this is %zu points in one run and %" PetscInt_FMT
+               " in another; let the step vary with the ends, as in 0:L/10:L",
+               request->points, request->point_count, count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,7 +127,8 @@ PetscErrorCode RunSolve(Job *job, size_t run)
   const TGSummary *summary;
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < count; i++) job->x[i] = job->u[i] = job->du[i] = NAN;
+  for (PetscInt i = 0; i < count; i++) job->u[i] = job->du[i] = NAN;
+  PetscCall(PetscFree(job->x));
   PetscCall(CreateSolver(job, run, TO_SOLVE));
   PetscCall(PlacePoints(job));
   PetscCall(TGSolverSetUp(job->solver));
@@ -206,7 +212,7 @@ PetscErrorCode RunRecordResult(Job *job, size_t run, const char *failure)
     PetscCall(TGParseReal(PETSC_COMM_SELF, "-param", StudyValue(study, run, AXIS_PARAM), &record->param_value));
   }
   for (size_t i = 0; i < RequestPointCount(&job->request, study); i++) {
-    *RunAddPoint(record) = (PointRecord){job->x[i], job->u[i], job->du[i]};
+    *RunAddPoint(record) = (PointRecord){job->x ? job->x[i] : NAN, job->u[i], job->du[i]};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,5 @@
 #include "app/study.h"
 
-#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -12,15 +11,6 @@
 /* The options of the axes before AXIS_SETTING. */
 static const char *const axis_options[] = {"-mesh_type", "-algorithm", "-eps", "-tol", "-N"};
 
-bool MayBeDecimalComma(const TGList *list, PetscInt item)
-{
-  if (item < 0 || item + 1 >= list->count) return false;
-
-  const char *whole = list->items[item] + (*list->items[item] == '-'), *fraction = list->items[item + 1];
-  return *whole && !whole[strspn(whole, "0123456789")] && isdigit((unsigned char)*fraction) &&
-         !strpbrk(fraction, ".^*/");
-}
-
 static PetscErrorCode ReadAxes(MPI_Comm comm, Study *study)
 {
   PetscFunctionBegin;
@@ -28,11 +18,11 @@ static PetscErrorCode ReadAxes(MPI_Comm comm, Study *study)
     const char *option = axis_options[axis], *text = OptionListGet(study->given, option + 1);
     TGList     *list = &study->values[axis];
 
-    if (text) PetscCall(TGParseList(comm, option, text, list));
+    if (text) PetscCall((axis == AXIS_MESH ? TGParseList : TGParseNumberList)(comm, option, text, list));
     /* Neither can be 0, so 0,5 is no list. */
-    for (PetscInt i = 0; (axis == AXIS_EPS || axis == AXIS_TOL) && i < list->count; i++) {
+    for (PetscInt i = 0; (axis == AXIS_EPS || axis == AXIS_TOL) && i + 1 < list->count; i++) {
       TGCheckInput(
-          strcmp(list->items[i], "0") != 0 || !MayBeDecimalComma(list, i), comm,
+          strcmp(list->items[i], "0") != 0 || !TGMayBeDecimalComma(list->items[i], list->items[i + 1]), comm,
           "%s 0,%.40s: this looks like a decimal comma, but commas separate the items of a list; write 0.%.40s", option,
           list->items[i + 1], list->items[i + 1]);
     }
@@ -47,8 +37,8 @@ static PetscErrorCode ReadBranch(MPI_Comm comm, Study *study)
     const Option *parameter = &study->parameters->items[i];
     TGList        values;
 
-    PetscCall(TGParseList(comm, "-param", parameter->value, &values));
-    const bool several = values.count > 1;
+    PetscCall(TGParseNumberList(comm, "-param", parameter->value, &values));
+    const bool several = values.count > 1 || TGIsRange(parameter->value);
     if (several && !study->branch) {
       study->branch             = parameter->name;
       study->values[AXIS_PARAM] = values;

@@ -42,7 +42,4 @@ void StudyRunOptions(const Study *study, size_t run, OptionList *options);
 /* Appends what sets this run apart, as "eps = 1e-4, N = 32: ", or nothing if it is the only one. */
 void StudyDescribeRun(const Study *study, size_t run, Text *text);
 
-/* Whether the item and the one after it read as one number with a decimal comma, such as 0,5. */
-bool MayBeDecimalComma(const TGList *list, PetscInt item);
-
 #endif

@@ -185,35 +185,6 @@ PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGProblemResolveLandmarks(TGProblem problem, const TGConstants *constants, TGLandmarks *landmarks)
-{
-  PetscReal x;
-
-  PetscFunctionBegin;
-  TGCheckInput(problem->landmarks.count <= TG_MAX_LANDMARKS, TGProblemComm(problem), "%s: there may be at most %d",
-               TGProblemOption(problem, "-landmarks").text, TG_MAX_LANDMARKS);
-  for (PetscInt i = 0; i < problem->landmarks.count; i++) {
-    PetscCall(TGProblemResolveNumber(problem, constants, "-landmarks", problem->landmarks.numbers[i], &x));
-    TGCheckInput(x >= landmarks->a && x <= landmarks->b, TGProblemComm(problem),
-                 "%s %.15g: outside the interval [%.15g, %.15g]", TGProblemOption(problem, "-landmarks").text, x,
-                 landmarks->a, landmarks->b);
-    TGLandmarksAdd(landmarks, x);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGProblemParseReal(TGProblem problem, const char option[], const char text[], PetscReal *value)
-{
-  TGConstants constants;
-
-  PetscFunctionBegin;
-  PetscErrorCode status = TGConstantsCreate(problem, &constants);
-  if (!status) status = TGReadConstant(TGProblemComm(problem), option, text, &constants.scope, value);
-  PetscCall(TGConstantsDestroy(&constants));
-  PetscCall(status);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TGProblemGetInterval(TGProblem problem, PetscReal *a, PetscReal *b)
 {
   TGConstants constants;

@@ -12,9 +12,6 @@ PetscErrorCode TGProblemSetFromOptions(TGProblem problem);
 
 PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer);
 
-/* The value of a formula in eps and the parameters, which is refused under the name `option` if it is bad. */
-PetscErrorCode TGProblemParseReal(TGProblem problem, const char option[], const char text[], PetscReal *value);
-
 /* Whether it is the user's own, and not one of the examples. */
 PetscBool TGProblemIsUsers(TGProblem problem);
 

@@ -3,6 +3,7 @@
 #ifndef TG_OPTIONS_OPTIONS_H
 #define TG_OPTIONS_OPTIONS_H
 
+#include <stdbool.h>
 #include <tg/types.h>
 
 #include "base/compat.h"
@@ -22,6 +23,15 @@ typedef struct {
 } TGList;
 PetscErrorCode TGParseList(MPI_Comm comm, const char option[], const char text[], TGList *list);
 PetscErrorCode TGListDestroy(TGList *list);
+/* The same, with each range a:step:b of constants written out. */
+PetscErrorCode TGParseNumberList(MPI_Comm comm, const char option[], const char text[], TGList *list);
+bool           TGIsRange(const char item[]);
+/* Whether two items in a row read as one number with a decimal comma, such as 0,5. Either may be NULL. */
+bool TGMayBeDecimalComma(const char whole[], const char fraction[]);
+
+/* Calls `visit` with each name in a list of formulas. */
+typedef void TGNameFn(const char name[], void *context);
+void         TGVisitNames(const char text[], TGNameFn *visit, void *context);
 
 /* Readers of the options database, under the prefix of `object`. Each prints its line of -help, where `fallback`
    describes the default. It changes `value` only if the option is given, and `given` may be NULL. An option given

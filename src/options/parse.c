@@ -116,3 +116,18 @@ PetscErrorCode TGListDestroy(TGList *list)
   list->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+bool TGMayBeDecimalComma(const char whole[], const char fraction[])
+{
+  if (!whole || !fraction) return false;
+  whole += *whole == '-';
+  return *whole && !whole[strspn(whole, digits)] && isdigit((unsigned char)*fraction) && !strpbrk(fraction, ".^*/:");
+}
+
+void TGVisitNames(const char text[], TGNameFn *visit, void *context)
+{
+  for (TGToken token = TGNextToken(text, 0); token.kind != TG_TOKEN_END;
+       token         = TGNextToken(text, PetscMax(token.end, token.start + 1))) {
+    if (token.kind == TG_TOKEN_NAME) visit(token.name, context);
+  }
+}

@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -119,8 +120,23 @@ def tolerance() -> Iterator[Row]:
     yield Row("the same, first solve of a process", f"{ours[10]['first'] * 1e3:.3g} ms")
 
 
+def whole_run(*command: str) -> float:
+    """From the start of a process to its end, with none of the settings that speed up MPI's start."""
+    plain = {name: value for name, value in os.environ.items() if not name.startswith(("OMPI_MCA_", "HWLOC_"))}
+    began = time.perf_counter()
+    subprocess.run([str(Path(sys.argv[1]) / command[0]), *command[1:]], check=True, stdout=subprocess.PIPE, env=plain)
+    return time.perf_counter() - began
+
+
+def start() -> Iterator[Row]:
+    empty = min(whole_run("bench_empty") for _ in range(7))
+    lone = min(whole_run("tg", "-f", "u-7.25", "-eps", "1e-3") for _ in range(7))
+    yield Row("an empty MPI program, start to end", f"{empty * 1e3:.3g} ms")
+    yield judged("a lone run of tg: time over that", f"{lone * 1e3:.3g} ms", lone / empty, "<=", 0.5)
+
+
 SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
-    section.__name__: section for section in (tridiagonal, speed, large, ranks, tolerance)}
+    section.__name__: section for section in (tridiagonal, speed, large, ranks, tolerance, start)}
 
 
 def main() -> None:
@@ -131,7 +147,7 @@ def main() -> None:
     widths = [max(map(len, column)) for column in zip(*rows)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
-    print("Times leave out the start-up of MPI and of Python.")
+    print("Except for whole runs, times leave out the start-up of MPI and of Python.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Options as people type and save them, and the refusal of bad ones."""
+import subprocess
 import unittest
 
-from harness import ROOT, Case
+from harness import ROOT, Case, command
 
 PLAIN = '# Bratu, d\xe9j\xe0 vu\n\n-f "-Da * exp(u)"  # quoted\n-param Da=2\n-left \'u = 0\'\n-N 16\n-eval 0.25,0.5\n'
 YAML = "# Bratu, d\xe9j\xe0 vu\n\nf: -Da * exp(u)\nparam: {Da: 2}\nleft: u = 0\nN: 16\neval: [0.25, 0.5]\n"
@@ -65,6 +66,17 @@ class Sources(Case):
         options = self.report("-options_file_yaml case -prefix_push mesh_ -q 0.3 -prefix_pop -N 8")["options"]
         self.assertEqual(options, {"mesh_type": "vulanovic", "mesh_a": "3", "mesh_q": "0.3", "N": "8"})
 
+    def test_a_file_without_options_gets_a_warning(self):
+        self.write(".petscrc", "")
+        for name, content in (("a", ""), ("b", "# later\n"), ("c.yaml", "---\n{}"), ("d.yml", "format_version: 1\n"),
+                              ("e", b"\xef\xbb\xbf")):
+            self.write(name, content)
+        self.write("outer", "-options_file e")
+        result = self.tg("-N 8 -options_file a -options_file b -options_file c.yaml -options_file_yaml d.yml"
+                         " -options_file outer", ranks=2)
+        self.assertEqual(result.stderr.splitlines(), [f"tg: warning: options file {name} holds no options"
+                                                      for name in ("a", "b", "c.yaml", "d.yml", "e")])
+
     def test_bad_files(self):
         laughs = "".join(f"$${i + 1}: &a{i + 1} [{', '.join([f'{{$: *a{i}}}'] * 9)}]\n" for i in range(12))
         for content, phrase in (("-N 8\n-f u - 1\n", 'line 2: stray word "-"'),
@@ -82,6 +94,39 @@ class Sources(Case):
                 self.write("bad", content)
                 self.refused("-options_file bad", "options file bad", phrase)
         self.refused("-options_file absent.yaml", "absent.yaml", "No such file", ranks=3)
+
+
+class Lists(Case):
+    def points(self, arguments):
+        return [[point["x"] for point in run["eval"]] for run in self.report(arguments)["runs"]]
+
+    def test_a_range_in_each_list(self):
+        runs = self.report("-f u-l -param l=0:0.5:1 -eps 0.3:-0.1:0.2 -N 8:8:16,32 -algorithm 1:1:1")["runs"]
+        self.assertEqual([(run["eps"], run["N"], run["param_value"]) for run in runs],
+                         [(eps, N, value) for eps in (0.3, 0.2) for N in (8, 16, 32) for value in (0, 0.5, 1)])
+        runs = self.report("-f u-l -param l=2:1:2 -tol 1e-4:1e-4:3e-4 -landmarks 0:l/8:1")["runs"]
+        self.assertEqual([run["tol"] for run in runs], [1e-4, 2e-4, 3e-4])
+        self.write("case.yaml", "f: u-l\nparam: {l: 1:1:2}\neval: [0:0.1:1, l/4]\n")
+        self.assertEqual(self.points("-options_file case.yaml"),
+                         [[i / 10 for i in range(11)] + [last] for last in (0.25, 0.5)])
+
+    def test_a_range_of_points_may_use_parameters_but_keeps_its_length(self):
+        self.assertEqual(self.points("-f u-1 -interval 0,L -param L=1,3 -eval 0:L/2:L"), [[0, 0.5, 1], [0, 1.5, 3]])
+        self.refused("-f u-1 -interval 0,L -param L=1,3 -eval 0:1:L", "2 points in one run and 4", "0:L/10:L")
+        self.refused("-eval 0:0.5:2", "-eval 0:0.5:2", "1.5 is outside")
+
+    def test_a_point_within_rounding_of_an_end_is_that_end(self):
+        for interval, points, ends in (("0.1*3,1", "0.3", [0.1 * 3]), ("0,0.3", "0.3-0.1*3,0.1*3", [0, 0.3]),
+                                       ("0,0.1*3", "0.3", [0.1 * 3])):
+            run = self.solve(f"-f u-1 -eps 1e-18 -N 16 -interval {interval} -eval {points} -landmarks {points}")
+            self.assertEqual([(point["x"], point["u"]) for point in run["eval"]], [(end, 0) for end in ends])
+        self.assertEqual(self.points("-eps 1e-20 -eval eps,1-1e-15"), [[1e-20, 1 - 1e-15]])
+        self.refused("-eval 1+1e-14", "1.00000000000001 is outside")
+
+    def test_many_parameters_and_many_points(self):
+        self.write("case", "-f u-1 -param " + ",".join(f"p{i}={i}" for i in range(1000))
+                   + " -eval " + ",".join(f"p{i % 1000}/1000" for i in range(10000)))
+        self.assertEqual(self.points("-options_file case"), [[i % 1000 / 1000 for i in range(10000)]])
 
 
 class Refusals(Case):
@@ -142,10 +187,26 @@ class Refusals(Case):
 
 
 class Startup(Case):
-    def test_help_has_the_equation_then_tg_then_petsc(self):
+    def test_help_has_tgs_options_and_says_how_to_get_petscs(self):
         text = self.tg("-help -eps 1,2").stdout
-        places = [text.index(part) for part in ("f(x,u) = 0", "Examples", "  -mesh_sigma", "  -resume", "  -snes_type")]
+        places = [text.index(part) for part in ("f(x,u) = 0", "Examples", "  -mesh_sigma", "  -resume", "-help petsc")]
         self.assertEqual(places, sorted(places))
+        self.assertLess(len(text.splitlines()), 100)
+        text = self.tg("-help petsc -pc_type gamg").stdout
+        for name in ("-snes_type", "-newton_ksp_type", "-pc_gamg_threshold"):
+            self.assertIn("  " + name, text)
+
+    def test_lone_runs_start_together_and_need_no_temporary_folder(self):
+        plain = {name: value for name, value in self.environment().items() if not name.startswith("OMPI_MCA_")}
+        self.write("taken", "")
+        plain["TMPDIR"] = str(self.folder / "taken")
+        processes = [subprocess.Popen(command(f"-N 8 -output u{i}.csv"), cwd=self.folder, env=plain, encoding="utf-8",
+                                      stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for i in range(4)]
+        self.assertEqual([(process.communicate()[1], process.returncode) for process in processes], [("", 0)] * 4)
+
+    def test_petsc_is_told_to_keep_unused_options_off_the_results(self):
+        self.assertRegex(self.tg("-N 8 -options_view").stdout, "-options_left 0")
+        self.assertIn("Option left: name:-colour", self.tg("-N 8 -colour blue -options_left").stdout)
 
     def test_every_option_in_the_help_is_in_the_manual_and_is_spell_checked(self):
         text = self.tg("-h").stdout.partition("PETSc's solvers")[0]

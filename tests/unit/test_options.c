@@ -1,4 +1,6 @@
 /* Numbers, choices and lists as people type them. */
+#include <stdlib.h>
+
 #include "base/suggest.h"
 #include "options/options.h"
 #include "refusal.h"
@@ -54,6 +56,66 @@ static PetscErrorCode TestLists(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckWrittenOut(const char text[], const char expected[])
+{
+  char   joined[256] = "";
+  TGList list;
+
+  PetscFunctionBegin;
+  PetscCall(TGParseNumberList(PETSC_COMM_SELF, "-eps", text, &list));
+  for (PetscInt i = 0; i < list.count; i++) {
+    if (i) PetscCall(PetscStrlcat(joined, " ", sizeof joined));
+    PetscCall(PetscStrlcat(joined, list.items[i], sizeof joined));
+  }
+  PetscCall(TGListDestroy(&list));
+  Check(!strcmp(joined, expected), "%s gave %s", text, joined);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TestRanges(void)
+{
+  static const char *const refused[][2] = {
+      {"1:5", "three parts"},        {"1:2:3:4", "three parts"}, {"1::3", "three parts"},
+      {"0:0:1", "cannot be 0"},      {"1:1:0", "lead away"},     {"0:1e-9:1", "at most"},
+      {"1,2,1:1:2^20-1", "at most"}, {"1:1e-17:1", "rounding"},  {"0:h:1", "unknown name"}};
+  TGList list;
+
+  PetscFunctionBegin;
+  PetscCall(CheckWrittenOut("0:0.1:1", "0 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9 1"));
+  PetscCall(CheckWrittenOut("0.3 : -0.1 : -0.3", "0.3 0.2 0.1 0 -0.1 -0.2 -0.3"));
+  PetscCall(CheckWrittenOut("2^-1, 1:2:6, 7:1:7", "2^-1 1 3 5 7"));
+  PetscCall(CheckWrittenOut("0:1/3:1", "0 0.3333333333333333 0.6666666666666666 1"));
+  PetscCall(CheckWrittenOut("1<2 ? 3 : 4, 0>1?5:1>0?6:7:(1?2:3):10", "1<2 ? 3 : 4 6 8 10"));
+  PetscCall(CheckWrittenOut("2^40-2:1:2^40", "1099511627774 1099511627775 1099511627776"));
+  for (size_t i = 0; i < sizeof refused / sizeof *refused; i++)
+    CheckSays(TGParseNumberList(PETSC_COMM_SELF, "-eps", refused[i][0], &list), refused[i][1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each number of a decimal range is the one that its decimal would be, and the last is never lost. */
+static PetscErrorCode TestDecimalRanges(void)
+{
+  Random random = {9};
+  char   text[128];
+  TGList list;
+
+  PetscFunctionBegin;
+  for (int trial = 0; trial < 1000; trial++) {
+    const int first = RandomBelow(&random, 20001) - 10000, steps = RandomBelow(&random, 40);
+    const int step = (1 + RandomBelow(&random, 999)) * (trial % 2 ? 1 : -1), power = RandomBelow(&random, 40) - 25;
+
+    (void)snprintf(text, sizeof text, "%de%d:%de%d:%de%d", first, power, step, power, first + steps * step, power);
+    PetscCall(TGParseNumberList(PETSC_COMM_SELF, "-eps", text, &list));
+    Check(list.count == steps + 1, "%s has %d numbers", text, (int)list.count);
+    for (int i = 0; i <= steps; i++) {
+      (void)snprintf(text, sizeof text, "%de%d", first + i * step, power);
+      Check(strtod(text, NULL) == strtod(list.items[i], NULL), "%s came out as %s", text, list.items[i]);
+    }
+    PetscCall(TGListDestroy(&list));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TestDatabase(void)
 {
   PetscContainer container;
@@ -94,6 +156,8 @@ int main(int argc, char **argv)
   PetscCall(TestNumbers());
   PetscCall(TestChoices());
   PetscCall(TestLists());
+  PetscCall(TestRanges());
+  PetscCall(TestDecimalRanges());
   PetscCall(TestDatabase());
   PetscCall(PetscFinalize());
   return 0;

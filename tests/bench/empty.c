@@ -1,0 +1,8 @@
+/* An MPI program that does nothing, to time what a start costs. */
+#include <mpi.h>
+
+int main(int argc, char **argv)
+{
+  MPI_Init(&argc, &argv);
+  return MPI_Finalize();
+}
