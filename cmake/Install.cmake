@@ -43,6 +43,8 @@ install(FILES ${PROJECT_BINARY_DIR}/tg.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pk
 if(TARGET tg_app)
   install(TARGETS tg_app)
   install(PROGRAMS scripts/plot.py TYPE BIN RENAME tg-plot)
+  string(REGEX REPLACE "[^/]+/?$" "share/tg" plot_folder ${CMAKE_INSTALL_BINDIR}) # where tg-plot looks for its parts
+  install(DIRECTORY scripts/tg_plot DESTINATION ${plot_folder} PATTERN __pycache__ EXCLUDE)
   install(FILES README.md TYPE DOC)
   install(DIRECTORY docs runs TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 endif()

@@ -109,7 +109,13 @@ bool CsvNextRow(CsvReader *reader)
   return reader->count > 0;
 }
 
-bool CsvIsComment(const CsvReader *reader) { return *CsvCell(reader, 0) == '#'; }
+/* A spreadsheet writes #DIV/0! or #### in place of a number. */
+bool CsvIsComment(const CsvReader *reader)
+{
+  const unsigned char *cell = (const unsigned char *)CsvCell(reader, 0);
+
+  return cell[0] == '#' && (!cell[1] || isspace(cell[1]) || islower(cell[1]));
+}
 
 const char *CsvCell(const CsvReader *reader, size_t column)
 {

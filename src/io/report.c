@@ -99,6 +99,7 @@ bool ReportCheckVersion(const char *version, Text *why)
   char      *end;
   const long number = strtol(version, &end, 10);
 
+  if (*end == '.') end += 1 + strspn(end + 1, "0");
   if (*end || number < 1) return FailQuoting(why, "it is damaged: \"", version, "\" is no format version");
   if (number > REPORT_VERSION) {
     return Fail(why, "it has format version %ld, and this tg reads up to version %d", number, REPORT_VERSION);

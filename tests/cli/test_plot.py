@@ -9,7 +9,8 @@ from unittest import mock
 
 import h5py
 import numpy as np
-from harness import ROOT, Case
+from harness import DATA, ROOT, Case
+from spreadsheets import forms, rewrite
 
 sys.path.insert(0, str(ROOT / "scripts"))
 import plot  # noqa: E402
@@ -21,9 +22,11 @@ class Plot(Case):
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(self.folder)
 
-    def main(self, arguments):
+    def main(self, arguments, save=True):
         """Returns the exit status, the messages and the panels."""
         figure, messages = plot.Figure(layout="constrained"), io.StringIO()
+        if not save:
+            figure.savefig = mock.Mock()
         with mock.patch.object(sys, "argv", ["tg-plot", *shlex.split(arguments)]), \
                 mock.patch.object(plot, "Figure", return_value=figure), \
                 contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(messages):
@@ -35,10 +38,10 @@ class Plot(Case):
         self.assertEqual((self.folder / "picture.png").read_bytes()[1:4], b"PNG")
         return panels
 
-    def assert_shows_layer(self, axes, width, rise):
+    def assert_shows_layer(self, axes, width, rise, curve=0):
         low, high = axes.get_xlim()
         self.assertTrue(3 * width < high - low < 30 * width, (low, high))
-        self.assertGreater(np.ptp(axes.lines[0].get_ydata()), 0.95 * rise)
+        self.assertGreater(np.ptp(axes.lines[curve].get_ydata()), 0.95 * rise)
 
     def write_hdf5(self, name, version=1, **columns):
         with h5py.File(name, "w") as file:
@@ -98,9 +101,65 @@ class Plot(Case):
         self.report("-f u-1 -eps 1e-2 -N 16,32")
         self.assertIn("estimated", self.draw("convergence report.json --levels")[0].get_ylabel())
 
+    def legend(self, axes):
+        return axes.get_legend_handles_labels()[1]
+
+    def test_curves_are_named_by_what_differs(self):
+        study = "-f V*u-b -N 8,16 -exact 0 -param b=0,V="
+        self.tg(study + "10,100,100.00001 -left 1 -report r.csv -output u.csv -output_error")
+        labels = ["V = 10", "V = 100", "V = 100.00001"]
+        for arguments in ("solution u-[123].csv", "error u-[123].csv", "convergence r.csv", "time r.csv"):
+            kind, pattern = arguments.split()
+            names = " ".join(sorted(path.name for path in self.folder.glob(pattern)))
+            self.assertEqual(self.legend(self.draw(f"{kind} {names}")[0]), labels)
+        self.assertEqual(self.legend(self.draw("solution u-1.csv u-4.csv")[0]), ["N = 8", "N = 16"])
+        self.tg(study + "7 -left 1 -report one.json")
+        self.assertEqual(self.legend(self.draw("time one.json r.csv")[0]), ["V = 7"] + labels)
+
+    def test_each_file_has_its_layers_enlarged(self):
+        self.tg("-eps 1e-2,1e-6,2e-6 -N 16 -output u.csv")
+        _, *panels = self.draw("solution u-1.csv u-2.csv u-3.csv")
+        self.assertEqual(len(panels), 4)
+        for axes, width, curve in zip(panels, (1e-2, 2e-6) * 2, (0, 1) * 2):
+            self.assert_shows_layer(axes, width, 1, curve)
+
+    def test_a_corner_is_enlarged(self):
+        x = np.concatenate([[-1], 1e-5 * np.linspace(-20, 20, 201), [1]])
+        self.write_hdf5("u.h5", x=x, u=np.hypot(x, 1e-5), du=x / np.hypot(x, 1e-5))
+        _, corner = self.draw("solution u.h5")
+        self.assertLess(np.ptp(corner.get_xlim()), 3e-4)
+
+    def test_what_a_spreadsheet_saved_gives_the_same_curves(self):
+        for kind, sample in (("solution", "solution_v1.csv"), ("convergence", "report_v1.csv")):
+            def curves(content):
+                self.write("saved.csv", content)
+                status, messages, panels = self.main(f"{kind} saved.csv", save=False)
+                self.assertEqual(status, 0, messages)
+                return [line.get_xydata().tolist() for axes in panels for line in axes.lines]
+
+            text = (DATA / sample).read_text()
+            expected = curves(text)
+            annotated = rewrite(text, rows=lambda rows: [row + ["note"] * (row[0][0] != "#") for row in rows])
+            for name, content in {**forms(text), "annotated": annotated}.items():
+                with self.subTest(f"{sample}: {name}"):
+                    self.assertEqual(curves(content), expected)
+
+    def test_values_against_a_parameter(self):
+        values = [1, 10, 400]
+        for name in ("r.json", "r.csv"):
+            self.tg(f"-f a*u -left 1 -right du=0 -param a=1,10,400 -eval 0 -report {name}")
+            (axes,) = self.draw(f"sweep {name}")
+            self.assertEqual((axes.get_xlabel(), axes.get_ylabel(), axes.get_xscale()), ("a", "u′(0)", "log"))
+            np.testing.assert_allclose(axes.lines[0].get_data(), [values, -np.sqrt(values) * np.tanh(np.sqrt(values))],
+                                       rtol=1e-5)
+
     def test_bad_input(self):
         self.tg("-N 8 -output u.csv -report report.csv")
         self.write("cut.csv", self.read("u.csv") + "0.5,")
+        self.write("error.csv", "x,u\n0,0\n#DIV/0!,1\n1,1\n")
+        self.write("marks.csv", "x;u\n0,5;1.000\n1;1\n")
+        self.write("commas.csv", "x,u\n0,0\n0,5,1\n")
+        self.write("sorted.csv", "x,u\n1,0\n0,1\n")
         self.write("text.h5", "text")
         self.write("list.json", "[]")
         self.write_hdf5("new.h5", version=2)
@@ -110,6 +169,9 @@ class Plot(Case):
                 ("solution new.h5", 2, "format version 2"), ("error u.csv", 2, "-output_error"),
                 ("solution u.csv --zoom 0.5 2", 2, "--zoom"), ("time u.csv", 2, "not a report"),
                 ("time list.json", 2, "damaged"), ("solution u.csv -o u.csv", 2, "picture"),
+                ("solution error.csv", 2, "#DIV/0!"), ("solution marks.csv", 2, "thousands"),
+                ("solution commas.csv", 2, "decimal commas"), ("solution sorted.csv", 2, "sorted"),
+                ("solution u.csv --show v", 2, "u, u'"), ("sweep report.csv", 2, "no parameter varies"),
                 ("solution u.csv -o none/u.png", 3, "cannot write")]:
             with self.subTest(arguments):
                 found, messages, _ = self.main(arguments)

@@ -1,0 +1,1 @@
+"""The parts of tg-plot, whose command line is in plot.py."""
