@@ -49,16 +49,35 @@ typedef struct {
   const char *const           *warnings;
 
   TGIndex node_count; /* nodes of the solution returned; 0 if the solve left no values */
+
+  /* In the user's names. */
+  const char        *variable;
+  PetscInt           function_count;
+  const char *const *function_names;
+  const PetscInt    *derivative_counts; /* a function has its derivatives below the highest, and at least the first */
+  PetscInt           unknown_count;
+  const char *const *unknown_names;
+  const PetscReal   *unknowns; /* the constants that were solved for; NaN if the solve left no values */
 } TGSummary;
 
 /* Not collective. The summary lives as long as the solution, and is the same on every rank but for its times. */
 TG_EXTERN PetscErrorCode TGSolutionGetSummary(TGSolution solution, const TGSummary **summary);
 
-/* The next five need values: a converged solution has them, and so has one that merely missed its tolerance. */
+/* The calls below need values: a converged solution has them, and so has one that merely missed its tolerance.
+   u is the first function. Functions are numbered from 0, and derivative 0 is the function itself. */
 
-/* Collective, with the same points on every rank. Gives u and u' on every rank; either array may be NULL. */
+/* Collective, with the same points on every rank. Gives u and u' on every rank; either array may be NULL.
+   A point that rounding has moved past an end is that end, and an infinite end is a point like any other. */
 TG_EXTERN PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const PetscReal x[], PetscReal u[],
                                             PetscReal du[]);
+
+/* Collective. The same for a derivative of any function. */
+TG_EXTERN PetscErrorCode TGSolutionEvaluateFunction(TGSolution solution, PetscInt function, PetscInt derivative,
+                                                    PetscInt count, const PetscReal x[], PetscReal values[]);
+
+/* Collective. Gives the least value of a function, then its greatest, and their places. */
+TG_EXTERN PetscErrorCode TGSolutionFindExtremes(TGSolution solution, PetscInt function, PetscReal x[2],
+                                                PetscReal values[2]);
 
 /* Not collective. This rank's nodes are first <= i < end. The ranges rise with the rank, and some may be empty. */
 TG_EXTERN PetscErrorCode TGSolutionGetOwnershipRange(TGSolution solution, TGIndex *first, TGIndex *end);
@@ -68,9 +87,17 @@ TG_EXTERN PetscErrorCode TGSolutionGetOwnershipRange(TGSolution solution, TGInde
 TG_EXTERN PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal x[],
                                             PetscReal u[], PetscReal du[]);
 
+/* Not collective. The same for a derivative of any function. */
+TG_EXTERN PetscErrorCode TGSolutionGetFunctionNodes(TGSolution solution, PetscInt function, PetscInt derivative,
+                                                    PetscInt count, const TGIndex nodes[], PetscReal values[]);
+
 /* Not collective. Gives the solution less the exact one at nodes of this rank. The problem must have an exact one. */
 TG_EXTERN PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, const TGIndex nodes[],
                                                  PetscReal error[]);
+
+/* Not collective. The same for any function. */
+TG_EXTERN PetscErrorCode TGSolutionGetFunctionNodeErrors(TGSolution solution, PetscInt function, PetscInt count,
+                                                         const TGIndex nodes[], PetscReal error[]);
 
 /* Collective. Makes the vector of nodal values, which the caller destroys. VecGetDM() gives its DMDA, with the nodes
    as coordinates. A DMDA needs a node on each rank: with fewer nodes than ranks it lives on the first ranks, and the

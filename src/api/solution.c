@@ -2,13 +2,14 @@
 
 #include <petscdmda.h>
 
+#include "base/interval.h"
 #include "base/kernel.h"
 #include "base/memory.h"
 
 /* Peak bytes a node of a vector with its DMDA and coordinates. */
 static const double vector_bytes = 120;
 
-enum { BATCH = 512, MOST_COLUMNS = TG_MAX_FUNCTIONS * TG_MAX_ORDER };
+enum { BATCH = 512, MOST_COLUMNS = TG_MAX_FUNCTIONS * TG_MAX_ORDER + 1 };
 
 static MPI_Comm Comm(TGSolution solution) { return PetscObjectComm((PetscObject)solution); }
 
@@ -29,10 +30,33 @@ PetscErrorCode TGSolutionDestroy(TGSolution *solution)
     PetscCall(TGFunctionRelease(&(*solution)->answer));
     PetscCall(TGFunctionRelease(&(*solution)->restart));
     PetscCall(TGVerifierRelease(&(*solution)->verifier));
+    PetscCall(TGModelRelease(&(*solution)->model));
     PetscCall(PetscHeaderDestroy(solution));
   }
   *solution = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGSolutionSetModel(TGSolution solution, TGModel *model)
+{
+  TGSummary *summary = &solution->record.summary;
+
+  solution->model = TGModelRetain(model);
+  for (PetscInt i = 0; i < model->user_function_count; i++) {
+    solution->function_names[i]    = model->functions[i].name;
+    solution->derivative_counts[i] = TGModelColumns(model, i) - 1;
+  }
+  for (PetscInt i = 0; i < model->user_constant_count; i++) {
+    solution->unknown_names[i] = model->constants[i].name;
+    solution->unknowns[i]      = solution->answer ? solution->answer->unknowns[i] : NAN;
+  }
+  summary->variable          = model->variable;
+  summary->function_count    = model->user_function_count;
+  summary->function_names    = solution->function_names;
+  summary->derivative_counts = solution->derivative_counts;
+  summary->unknown_count     = model->user_constant_count;
+  summary->unknown_names     = solution->unknown_names;
+  summary->unknowns          = solution->unknowns;
 }
 
 PetscErrorCode TGSolutionGetSummary(TGSolution solution, const TGSummary **summary)
@@ -52,20 +76,36 @@ static PetscErrorCode CheckValues(TGSolution solution)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TGSolutionCheckColumn(TGSolution solution, PetscInt function, PetscInt derivative)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckValues(solution));
+  const PetscInt count = solution->record.summary.function_count;
+  PetscCheck(function >= 0 && function < count, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "There is no function %" PetscInt_FMT ": the last is %" PetscInt_FMT, function, count - 1);
+  PetscCheck(derivative >= 0 && derivative <= solution->derivative_counts[function], PETSC_COMM_SELF,
+             PETSC_ERR_ARG_OUTOFRANGE,
+             "The solution has derivatives 0 to %" PetscInt_FMT " of %s, and not %" PetscInt_FMT,
+             solution->derivative_counts[function], solution->function_names[function], derivative);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* At the points x[order[0]], x[order[1]], ... */
-static PetscErrorCode EvaluateBatch(TGSolution solution, PetscInt count, const PetscInt order[], const PetscReal x[],
-                                    PetscReal u[], PetscReal du[])
+static PetscErrorCode EvaluateBatch(TGSolution solution, PetscInt column, PetscInt count, const PetscInt order[],
+                                    const PetscReal x[], PetscReal u[], PetscReal du[])
 {
   const TGFunction    *answer = solution->answer;
-  TG_ALIGNED PetscReal at[BATCH], left[BATCH], right[BATCH], values[BATCH], slopes[BATCH];
+  TG_ALIGNED PetscReal at[BATCH], left[BATCH], right[BATCH], values[BATCH] = {0}, slopes[BATCH] = {0};
   const TGPoints       points                = {count, at, left, right, solution->record.summary.eps, PETSC_FALSE};
-  PetscReal           *columns[MOST_COLUMNS] = {u ? values : NULL, du ? slopes : NULL};
+  PetscReal           *columns[MOST_COLUMNS] = {NULL};
 
   PetscFunctionBegin;
+  columns[column]     = u ? values : NULL;
+  columns[column + 1] = du ? slopes : NULL;
   for (PetscInt p = 0; p < TGPadded(count); p++) {
-    at[p]    = x[order[PetscMin(p, count - 1)]];
-    left[p]  = at[p] - answer->a;
-    right[p] = answer->b - at[p];
+    at[p]    = TGPullInside(solution->model->a, solution->model->b, x[order[PetscMin(p, count - 1)]]);
+    left[p]  = at[p] == answer->a ? 0 : at[p] - answer->a;
+    right[p] = at[p] == answer->b ? 0 : answer->b - at[p];
   }
   PetscCall(answer->ops->evaluate(answer, &points, columns));
   for (PetscInt p = 0; p < count; p++) {
@@ -75,27 +115,49 @@ static PetscErrorCode EvaluateBatch(TGSolution solution, PetscInt count, const P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const PetscReal x[], PetscReal u[],
-                                  PetscReal du[])
+PetscErrorCode TGSolutionEvaluateColumns(TGSolution solution, PetscInt column, PetscInt count, const PetscReal x[],
+                                         PetscReal u[], PetscReal du[])
 {
   PetscErrorCode error = PETSC_SUCCESS;
   PetscInt      *order;
 
   PetscFunctionBegin;
-  PetscCall(CheckValues(solution));
   TGCheckPointer(x || count == 0);
-  const PetscReal a = solution->answer->a, b = solution->answer->b;
-  for (PetscInt i = 0; i < count; i++)
-    TGCheckInput(x[i] >= a && x[i] <= b, Comm(solution), "The point %.17g is outside the interval %.15g,%.15g", x[i], a,
-                 b);
+  const PetscReal a = solution->model->a, b = solution->model->b;
+  for (PetscInt i = 0; i < count; i++) {
+    const PetscReal point = TGPullInside(a, b, x[i]);
+
+    TGCheckInput(point >= a && point <= b, Comm(solution), "The point %.17g is outside the interval %.15g,%.15g", x[i],
+                 a, b);
+  }
   /* An answer that is not stored is remade piece by piece, and in rising order no piece is made twice. */
   PetscCall(PetscMalloc1(count, &order));
   for (PetscInt i = 0; i < count; i++) order[i] = i;
   if (count > 1 && solution->answer->is_distributed) PetscCall(PetscSortRealWithPermutation(count, x, order));
   for (PetscInt first = 0; first < count && !error; first += BATCH)
-    error = EvaluateBatch(solution, PetscMin(BATCH, count - first), order + first, x, u, du);
+    error = EvaluateBatch(solution, column, PetscMin(BATCH, count - first), order + first, x, u, du);
   PetscCall(PetscFree(order));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolutionEvaluate(TGSolution solution, PetscInt count, const PetscReal x[], PetscReal u[],
+                                  PetscReal du[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckValues(solution));
+  PetscCall(TGSolutionEvaluateColumns(solution, 0, count, x, u, du));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolutionEvaluateFunction(TGSolution solution, PetscInt function, PetscInt derivative, PetscInt count,
+                                          const PetscReal x[], PetscReal values[])
+{
+  PetscFunctionBegin;
+  PetscCall(TGSolutionCheckColumn(solution, function, derivative));
+  TGCheckPointer(values || count == 0);
+  PetscCall(TGSolutionEvaluateColumns(solution, solution->answer->first_column[function] + derivative, count, x, values,
+                                      NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,8 +184,8 @@ static PetscErrorCode CheckNodes(TGSolution solution, PetscInt count, const TGIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetNodes(const TGFunction *answer, PetscInt count, const TGIndex nodes[], PetscReal x[],
-                               PetscReal u[], PetscReal du[])
+PetscErrorCode TGAnswerGetNodes(const TGFunction *answer, PetscInt column, PetscInt count, const TGIndex nodes[],
+                                PetscReal x[], PetscReal u[], PetscReal du[])
 {
   PetscReal *columns[MOST_COLUMNS] = {NULL};
   TGPoint    places[BATCH];
@@ -132,8 +194,8 @@ static PetscErrorCode GetNodes(const TGFunction *answer, PetscInt count, const T
   for (PetscInt first = 0; first < count; first += BATCH) {
     const PetscInt size = PetscMin(BATCH, count - first);
 
-    columns[0] = u ? u + first : NULL;
-    columns[1] = du ? du + first : NULL;
+    columns[column]     = u ? u + first : NULL;
+    columns[column + 1] = du ? du + first : NULL;
     PetscCall(answer->ops->get_nodes(answer, size, nodes + first, x ? places : NULL, columns));
     for (PetscInt p = 0; x && p < size; p++) x[first + p] = places[p].x;
   }
@@ -145,17 +207,36 @@ PetscErrorCode TGSolutionGetNodes(TGSolution solution, PetscInt count, const TGI
 {
   PetscFunctionBegin;
   PetscCall(CheckNodes(solution, count, nodes));
-  PetscCall(GetNodes(solution->answer, count, nodes, x, u, du));
+  PetscCall(TGAnswerGetNodes(solution->answer, 0, count, nodes, x, u, du));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolutionGetFunctionNodes(TGSolution solution, PetscInt function, PetscInt derivative, PetscInt count,
+                                          const TGIndex nodes[], PetscReal values[])
+{
+  PetscFunctionBegin;
+  PetscCall(TGSolutionCheckColumn(solution, function, derivative));
+  PetscCall(CheckNodes(solution, count, nodes));
+  TGCheckPointer(values || count == 0);
+  PetscCall(TGAnswerGetNodes(solution->answer, solution->answer->first_column[function] + derivative, count, nodes,
+                             NULL, values, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolutionGetFunctionNodeErrors(TGSolution solution, PetscInt function, PetscInt count,
+                                               const TGIndex nodes[], PetscReal error[])
+{
+  PetscFunctionBegin;
+  TGCheckPointer(error || count == 0);
+  PetscCall(TGSolutionCheckColumn(solution, function, 0));
+  PetscCall(CheckNodes(solution, count, nodes));
+  PetscCall(TGVerifierGetNodeErrors(solution->verifier, solution->answer, function, count, nodes, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, const TGIndex nodes[], PetscReal error[])
 {
-  PetscFunctionBegin;
-  TGCheckPointer(error || count == 0);
-  PetscCall(CheckNodes(solution, count, nodes));
-  PetscCall(TGVerifierGetNodeErrors(solution->verifier, solution->answer, 0, count, nodes, error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TGSolutionGetFunctionNodeErrors(solution, 0, count, nodes, error);
 }
 
 static PetscErrorCode FillVec(const TGFunction *answer, Vec coordinates, Vec u)
@@ -172,7 +253,7 @@ static PetscErrorCode FillVec(const TGFunction *answer, Vec coordinates, Vec u)
   for (PetscInt node = first, count; node < end && !error; node += count) {
     count = PetscMin(BATCH, end - node);
     for (PetscInt p = 0; p < count; p++) nodes[p] = node + p;
-    error = GetNodes(answer, count, nodes, x + (node - first), values + (node - first), NULL);
+    error = TGAnswerGetNodes(answer, 0, count, nodes, x + (node - first), values + (node - first), NULL);
   }
   PetscCall(VecRestoreArrayWrite(u, &values));
   PetscCall(VecRestoreArrayWrite(coordinates, &x));

@@ -45,17 +45,19 @@ static PetscErrorCode Summarise(const TGPlan *plan, TGSolution solution)
   for (PetscInt i = 0; i < summary->warning_count; i++) solution->warnings[i] = record->warnings[i];
   PetscCall(PetscStrncpy(solution->problem, model->name, sizeof solution->problem));
   PetscCall(PetscStrncpy(solution->mesh_type, plan->request.mesh_type, sizeof solution->mesh_type));
-  summary->levels     = solution->levels;
-  summary->warnings   = solution->warnings;
-  summary->message    = record->message;
-  summary->problem    = solution->problem;
-  summary->mesh_type  = solution->mesh_type;
-  summary->kernel     = TGKernelNames[model->kernel];
-  summary->algorithm  = plan->algorithm;
-  summary->storage    = TGStorageNames[plan->streamed ? TG_STORAGE_STREAM : TG_STORAGE_FULL];
-  summary->eps        = model->eps;
-  summary->ranks      = ranks;
-  summary->node_count = solution->answer ? solution->answer->node_count : 0;
+  summary->levels       = solution->levels;
+  summary->warnings     = solution->warnings;
+  summary->message      = record->message;
+  summary->problem      = solution->problem;
+  summary->mesh_type    = solution->mesh_type;
+  summary->kernel       = TGKernelNames[model->kernel];
+  summary->algorithm    = plan->algorithm;
+  summary->storage      = TGStorageNames[plan->streamed ? TG_STORAGE_STREAM : TG_STORAGE_FULL];
+  summary->eps          = model->eps;
+  summary->ranks        = ranks;
+  summary->node_count   = solution->answer ? solution->answer->node_count : 0;
+  solution->is_streamed = plan->streamed;
+  TGSolutionSetModel(solution, plan->request.model);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
