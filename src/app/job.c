@@ -55,9 +55,6 @@ static PetscErrorCode ReadStudy(Job *job)
   PetscCall(PetscCalloc1(study->run_count, &job->tasks));
   PetscCall(PetscCalloc1(study->run_count, &job->finest_sizes));
   for (size_t run = 0; run < study->run_count; run++) PetscCall(RunCheck(job, run));
-
-  const size_t points = RequestPointCount(&job->request, study);
-  PetscCall(PetscCalloc2(points, &job->u, points, &job->du));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -274,8 +271,7 @@ static PetscErrorCode JobDestroyParts(Job *job)
   PetscCall(PetscFree(job->tasks));
   PetscCall(JournalDestroy(&job->journal));
   PetscCall(PetscFree(job->finest_sizes));
-  PetscCall(PetscFree(job->x));
-  PetscCall(PetscFree2(job->u, job->du));
+  RunDestroy(&job->answer);
   PetscCall(StudyDestroy(&job->study));
   PetscCall(RequestDestroy(&job->request));
   DatabaseDestroy(&job->database);

@@ -27,7 +27,7 @@ typedef struct {
   TGSolver   solver;
   TGSolution solution;
   PetscReal  a, b;
-  PetscReal *x, *u, *du;
+  RunRecord  answer;           /* only its points and sets, which wait for the run's record */
   TGSolution start;            /* the last converged solution on the branch */
   PetscReal  start_a, start_b; /* its interval */
   Shape      shape;            /* of the start, where this run has another interval */

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "app/answer.h"
 #include "app/orders.h"
 #include "app/tabulate.h"
 #include "io/atomic_file.h"
@@ -94,6 +95,9 @@ static PetscErrorCode Renumber(const Study *study, size_t run, RunRecord *record
   PetscFunctionBegin;
   record->number = (TGIndex)run + 1;
   for (size_t i = 0; i < record->level_count; i++) record->levels[i].order = record->levels[i].order_log = NAN;
+  if (!ShowsOverview(study, HasTolerance(record))) {
+    for (Set set = SET_LEFT; set < SET_COUNT; set++) NamedValuesDestroy(&record->sets[set]);
+  }
   if (study->settings.count) {
     record->setting_count = (double)study->settings.count;
     ReplaceString(&record->setting, StudySetting(study, run)->label);

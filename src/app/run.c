@@ -1,7 +1,7 @@
 /* One run of a job, from its options to its record. */
-#include <math.h>
 #include <string.h>
 
+#include "app/answer.h"
 #include "app/job.h"
 #include "app/option_names.h"
 
@@ -58,6 +58,8 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   TGProblem    problem;
 
   PetscFunctionBegin;
+  RunDestroy(&job->answer);
+  job->answer = (RunRecord){0};
   StudyRunOptions(study, run, &options);
   AdaptOptions(job, run, purpose, &options);
   const PetscErrorCode error = DatabaseLoad(&job->database, &options);
@@ -77,19 +79,20 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
 /* A report has the same columns for every run, so the first run fixes the number of points. */
 static PetscErrorCode PlacePoints(Job *job)
 {
-  Request  *request = &job->request;
-  TGProblem problem;
-  PetscInt  count;
+  Request   *request = &job->request;
+  TGProblem  problem;
+  PetscInt   count;
+  PetscReal *x;
 
   PetscFunctionBegin;
-  PetscCall(PetscFree(job->x));
   if (!request->points) {
-    PetscCall(PetscMalloc1(1, &job->x));
-    job->x[0] = job->a + (job->b - job->a) / 2;
+    if (job->study.branch) RunAddPoint(&job->answer)->x = MiddleOf(job->a, job->b);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(TGSolverGetProblem(job->solver, &problem));
-  PetscCall(TGProblemParsePoints(problem, "-eval", request->points, &count, &job->x));
+  PetscCall(TGProblemParsePoints(problem, "-eval", request->points, &count, &x));
+  for (PetscInt i = 0; i < count; i++) RunAddPoint(&job->answer)->x = x[i];
+  PetscCall(PetscFree(x));
   if (!request->point_count) request->point_count = (size_t)count;
   TGCheckInput(request->point_count == (size_t)count, job->comm,
                "-eval %.80s: this is %zu points in one run and %" PetscInt_FMT
@@ -106,8 +109,9 @@ PetscErrorCode RunCheck(Job *job, size_t run)
   PetscCall(CreateSolver(job, run, TO_CHECK));
   PetscCall(TGSolverGetFinestSize(job->solver, &job->finest_sizes[run]));
   PetscCall(PlacePoints(job));
-  TGCheckInput(!job->request.output.with_error || !OptionListGet(options, "f") || OptionListGet(options, "exact"),
-               job->comm, "-output_error needs the exact solution; give it with -exact");
+  const bool is_users = OptionListGet(options, "f") || OptionListGet(options, "equation");
+  TGCheckInput(!job->request.output.with_error || !is_users || OptionListGet(options, "exact"), job->comm,
+               "-output_error needs the exact solution; give it with -exact");
   if (run == 0) PetscCall(ProbePetscSolvers(job->comm));
   PetscCall(TGSolverDestroy(&job->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,12 +127,9 @@ PetscErrorCode RunRetrace(Job *job, size_t run)
 
 PetscErrorCode RunSolve(Job *job, size_t run)
 {
-  const PetscInt   count = (PetscInt)RequestPointCount(&job->request, &job->study);
   const TGSummary *summary;
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < count; i++) job->u[i] = job->du[i] = NAN;
-  PetscCall(PetscFree(job->x));
   PetscCall(CreateSolver(job, run, TO_SOLVE));
   PetscCall(PlacePoints(job));
   PetscCall(TGSolverSetUp(job->solver));
@@ -136,7 +137,9 @@ PetscErrorCode RunSolve(Job *job, size_t run)
   PetscCall(TGSolverSolve(job->solver, &job->solution));
   PetscCall(DatabaseNoteUsed(&job->database, &job->given));
   PetscCall(TGSolutionGetSummary(job->solution, &summary));
-  if (count && summary->node_count) PetscCall(TGSolutionEvaluate(job->solution, count, job->x, job->u, job->du));
+  PetscCall(AnswerTakeValues(job->solution, &job->answer));
+  if (ShowsOverview(&job->study, summary->tol > 0))
+    PetscCall(AnswerTakeOverview(job->solution, job->a, job->b, &job->answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -211,9 +214,12 @@ PetscErrorCode RunRecordResult(Job *job, size_t run, const char *failure)
     ReplaceString(&record->param, study->branch);
     PetscCall(TGParseReal(PETSC_COMM_SELF, "-param", StudyValue(study, run, AXIS_PARAM), &record->param_value));
   }
-  for (size_t i = 0; i < RequestPointCount(&job->request, study); i++) {
-    *RunAddPoint(record) = (PointRecord){job->x ? job->x[i] : NAN, job->u[i], job->du[i]};
-  }
+  record->points      = job->answer.points;
+  record->point_count = job->answer.point_count;
+  memcpy(record->sets, job->answer.sets, sizeof record->sets);
+  job->answer = (RunRecord){0};
+  /* An error may have come before the points were placed. */
+  while (record->point_count < RequestPointCount(&job->request, study)) RunAddPoint(record);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

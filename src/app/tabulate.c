@@ -1,4 +1,5 @@
-/* One run is shown level by level, a sweep over eps and N as a grid, and any other study with a row for each run. */
+/* One run is shown by its accuracy or level by level, a sweep over eps and N as a grid, and any other study with a row
+   for each run. The solution's values follow. */
 #include "app/tabulate.h"
 
 #include <math.h>
@@ -6,14 +7,12 @@
 
 #include "app/orders.h"
 
-enum { VALUE_DECIMALS = 15 };
-
 static bool Differ(const char *a, const char *b) { return strcmp(a ? a : "", b ? b : "") != 0; }
 
 void DescribeShared(const Study *study, const RunRecord *first, size_t count, Text *title)
 {
-  const RunRecord *end      = first + count;
-  const char      *f        = OptionListGet(study->given, "f");
+  const RunRecord *end = first + count;
+  const char      *f = OptionListGet(study->given, "f"), *equation = OptionListGet(study->given, "equation");
   bool             one_mesh = true, one_algorithm = true, one_problem = true;
 
   while (first + 1 < end && !first->level_count) first++;
@@ -27,27 +26,25 @@ void DescribeShared(const Study *study, const RunRecord *first, size_t count, Te
     one_tol       = one_tol && run->tol == first->tol;
   }
   if (f) TextAppend(title, "f = ");
-  TextAppendExcerpt(title, f ? f : one_problem && Differ(first->problem, "") ? first->problem : "runs");
-  if (one_eps) TextPrint(title, ", eps = %g", first->eps);
-  if (one_mesh && Differ(first->mesh_type, "")) TextPrint(title, ", %s mesh", first->mesh_type);
+  if (f || equation) TextAppendExcerpt(title, f ? f : equation);
+  else TextAppend(title, one_problem && Differ(first->problem, "") ? first->problem : "runs");
+  if (one_eps && (!equation || OptionListGet(study->given, "eps"))) TextPrint(title, ", eps = %g", first->eps);
+  if (one_mesh && Differ(first->mesh_type, "") && !HasTolerance(first)) TextPrint(title, ", %s mesh", first->mesh_type);
   if (one_tol) TextPrint(title, ", tolerance %g", first->tol);
   if (!one_algorithm || HasTolerance(first) || !Differ(first->algorithm, "")) return;
   if (Differ(first->algorithm, "direct")) TextPrint(title, ", Algorithm %s", first->algorithm);
   else TextAppend(title, ", direct");
 }
 
-static void AddHeadings(Table *table, const char *const headings[])
+void AddHeadings(Table *table, const char *const headings[])
 {
   for (; *headings; headings++) TableAddText(table, *headings);
 }
 
 static void AddSeconds(Table *table, double seconds) { TableAddFixed(table, seconds, 4); }
 
-static void TabulateLevels(const Study *study, const RunRecord *run, Table *table)
+static void TabulateLevels(const RunRecord *run, Table *table)
 {
-  DescribeShared(study, run, 1, &table->title);
-  if (run->ranks > 1) TextPrint(&table->title, ", %lld ranks", (long long)run->ranks);
-  if (!run->converged) TextAppend(&table->title, ": not converged");
   table->key_columns = 2;
   AddHeadings(table, (const char *const[]){"level", "n", "error", "estimate", "solver error", "iterations",
                                            "linear its", "seconds", "reason", NULL});
@@ -67,19 +64,28 @@ static void TabulateLevels(const Study *study, const RunRecord *run, Table *tabl
   }
 }
 
-/* With a tolerance the solution is extrapolated, so it is better than any level. */
+/* The meshes on the way to a tolerance are tg's own business, and only the report lists them. */
 static void TabulateAccuracy(const RunRecord *run, Table *table)
 {
-  AddHeadings(table, (const char *const[]){"tolerance", "estimate", "error", "seconds", NULL});
+  AddHeadings(table, (const char *const[]){"estimate", "error", "cells", "seconds", NULL});
   TableAddRow(table);
-  TableAddScientific(table, run->tol, 3);
   TableAddScientific(table, run->error_estimate, 3);
   TableAddScientific(table, run->error, 3);
+  TableAddFixed(table, run->N > 0 ? (double)run->N : NAN, 0);
   AddSeconds(table, run->seconds);
 }
 
-/* Adds a cell for each axis that varies: its name if `run` is NULL, else the run's value. */
-static void AddKeys(const Study *study, const RunRecord *run, Table *table)
+static void TabulateRun(const Study *study, const RunRecord *run, Table *table)
+{
+  DescribeShared(study, run, 1, &table->title);
+  if (run->ranks > 1) TextPrint(&table->title, ", %lld ranks", (long long)run->ranks);
+  if (!run->converged) TextAppend(&table->title, ": not converged");
+  if (HasTolerance(run)) TabulateAccuracy(run, table);
+  else TabulateLevels(run, table);
+  TableDropEmptyColumns(table);
+}
+
+void AddKeys(const Study *study, const RunRecord *run, Table *table)
 {
   if (run) TableAddRow(table);
   for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
@@ -103,48 +109,13 @@ static void AddSolverCells(const RunRecord *run, Table *table)
   TableAddText(table, run->level_count > 1 ? run->levels[run->level_count - 1].reason : "-");
 }
 
-/* Whether a point of -eval, or the middle of the interval, lies elsewhere in some runs than in the first. */
-static bool PointsMove(const Report *report)
-{
-  const RunRecord *first = report->runs;
-
-  for (const RunRecord *run = first; run < first + report->run_count; run++) {
-    for (size_t i = 0; i < PetscMin(run->point_count, first->point_count); i++) {
-      if (run->points[i].x != first->points[i].x) return true;
-    }
-  }
-  return false;
-}
-
-static void AddPointHeadings(const PointRecord *point, bool moves, Table *table)
-{
-  char place[32] = "x", heading[48];
-
-  if (moves) TableAddText(table, place);
-  else snprintf(place, sizeof place, "%.10g", point->x);
-  for (int derivative = 0; derivative < 2; derivative++) {
-    snprintf(heading, sizeof heading, "%s(%s)", derivative ? "u'" : "u", place);
-    TableAddText(table, heading);
-  }
-}
-
-static void AddPoint(const PointRecord *point, bool with_x, Table *table)
-{
-  char x[32];
-
-  snprintf(x, sizeof x, "%.15g", point->x);
-  if (with_x) TableAddText(table, isfinite(point->x) ? x : "-");
-  TableAddScientific(table, point->u, VALUE_DECIMALS);
-  TableAddScientific(table, point->du, VALUE_DECIMALS);
-}
-
-static void AddResults(const Study *study, const RunRecord *run, bool points_move, Table *table)
+static void AddResults(const Study *study, const RunRecord *run, const RunColumns *columns, Table *table)
 {
   const LevelRecord  none = {.error_estimate = NAN, .order = NAN};
   const LevelRecord *last = run->level_count ? &run->levels[run->level_count - 1] : &none;
 
   TableAddText(table, run->converged ? "" : run->level_count ? "failed" : "refused");
-  for (size_t i = 0; study->branch && i < run->point_count; i++) AddPoint(&run->points[i], points_move, table);
+  AddRunValues(columns, run, table);
   TableAddFixed(table, run->level_count ? (double)last->n : NAN, 0);
   TableAddScientific(table, run->error, 3);
   TableAddScientific(table, HasTolerance(run) ? run->error_estimate : last->error_estimate, 3);
@@ -154,39 +125,23 @@ static void AddResults(const Study *study, const RunRecord *run, bool points_mov
   if (study->settings.count) AddSolverCells(run, table);
 }
 
-static void TabulateRuns(const Study *study, const Report *report, Table *table)
+static void TabulateRuns(const Study *study, const Report *report, const RunColumns *columns, Table *table)
 {
-  const RunRecord *first       = report->runs;
-  const bool       points_move = PointsMove(report);
+  const RunRecord *first = report->runs;
 
   DescribeShared(study, first, report->run_count, &table->title);
   AddKeys(study, NULL, table);
   TableAddText(table, "status");
-  for (size_t i = 0; study->branch && i < first->point_count; i++)
-    AddPointHeadings(&first->points[i], points_move, table);
+  AddRunHeadings(study, columns, first, table);
   AddHeadings(table, (const char *const[]){"n", "error", "estimate", "order", "seconds", "Newton its", NULL});
   if (study->settings.count) {
     AddHeadings(table, (const char *const[]){"KSP its", "solver error", "SNES reason", "KSP reason", NULL});
   }
   for (size_t i = 0; i < report->run_count; i++) {
     AddKeys(study, &report->runs[i], table);
-    AddResults(study, &report->runs[i], points_move, table);
+    AddResults(study, &report->runs[i], columns, table);
   }
-}
-
-static void TabulatePoints(const Study *study, const Report *report, Table *table)
-{
-  AddKeys(study, NULL, table);
-  AddHeadings(table, (const char *const[]){"x", "u", "u'", NULL});
-  table->key_columns++;
-  for (size_t i = 0; i < report->run_count; i++) {
-    const RunRecord *run = &report->runs[i];
-
-    for (const PointRecord *point = run->points; point < run->points + run->point_count; point++) {
-      AddKeys(study, run, table);
-      AddPoint(point, true, table);
-    }
-  }
+  TableDropEmptyColumns(table);
 }
 
 static void AddNote(const Study *study, const RunRecord *run, const char *kind, const char *note, Text *notes)
@@ -219,19 +174,22 @@ static bool IsGrid(const Study *study, const Report *report)
 
 void Tabulate(const Study *study, const Report *report, Document *document)
 {
-  const RunRecord *first = report->runs;
+  const bool is_grid      = IsGrid(study, report);
+  const bool has_run_rows = !is_grid && (study->run_count > 1 || study->settings.count);
+  RunColumns columns;
 
   TextAppend(&document->command, "tg ");
   OptionListPrint(&report->options, &document->command);
   AddNotes(study, report, &document->notes);
-  if (IsGrid(study, report)) TabulateGrids(study, report, document);
-  else {
-    if (study->run_count > 1 || study->settings.count) TabulateRuns(study, report, DocumentAddTable(document));
-    else {
-      TabulateLevels(study, first, DocumentAddTable(document));
-      if (HasTolerance(first) && isfinite(first->error_estimate)) TabulateAccuracy(first, DocumentAddTable(document));
-    }
-    for (size_t i = 0; i < document->table_count; i++) TableDropEmptyColumns(&document->tables[i]);
-  }
-  if (first->point_count && !study->branch) TabulatePoints(study, report, DocumentAddTable(document));
+  if (!report->run_count) return;
+
+  RunColumnsCreate(study, report, &columns);
+  if (is_grid) TabulateGrids(study, report, document);
+  else if (has_run_rows) TabulateRuns(study, report, &columns, DocumentAddTable(document));
+  else TabulateRun(study, report->runs, DocumentAddTable(document));
+  if (!has_run_rows) TabulateUnknowns(study, report, document);
+  TabulateOverview(study, report, document);
+  if (report->runs->point_count && !(has_run_rows && columns.point_count))
+    TabulatePoints(study, report, DocumentAddTable(document));
+  RunColumnsDestroy(&columns);
 }

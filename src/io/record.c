@@ -49,11 +49,16 @@ const Field level_fields[] = {
 };
 
 const Field point_fields[] = {
-    {"x", offsetof(PointRecord, x), FIELD_REAL, false},
-    {"u", offsetof(PointRecord, u), FIELD_REAL, false},
-    {"du", offsetof(PointRecord, du), FIELD_REAL, false},
+    {"x", offsetof(PointRecord, x), FIELD_VALUE, false},
+    {"u", offsetof(PointRecord, u), FIELD_VALUE, false},
+    {"du", offsetof(PointRecord, du), FIELD_VALUE, false},
     {0},
 };
+
+const Field value_field = {"value", 0, FIELD_VALUE, true};
+
+const char *const set_keys[SET_COUNT] = {"unknowns", "left",     "middle",   "right",
+                                         "least",    "least_at", "greatest", "greatest_at"};
 
 const Field *FieldFind(const Field fields[], const char *key)
 {
@@ -68,6 +73,7 @@ bool FieldApplies(const Field *field, const void *record)
   const void *member = (const char *)record + field->offset;
 
   if (field->type == FIELD_REAL) return isfinite(*(const double *)member);
+  if (field->type == FIELD_VALUE) return !isnan(*(const double *)member);
   return field->type != FIELD_STRING || *(char *const *)member;
 }
 
@@ -78,7 +84,12 @@ void FieldPrint(const Field *field, const void *record, Text *text)
   if (!FieldApplies(field, record)) return;
   switch (field->type) {
   case FIELD_INDEX: TextPrint(text, "%lld", (long long)*(const TGIndex *)member); break;
-  case FIELD_REAL: TextPrint(text, "%.17g", *(const double *)member); break;
+  case FIELD_REAL:
+  case FIELD_VALUE:
+    /* JSON has no word for infinity, but readers take a number that overflows for it. */
+    if (isinf(*(const double *)member)) TextAppend(text, *(const double *)member > 0 ? "1e999" : "-1e999");
+    else TextPrint(text, "%.17g", *(const double *)member);
+    break;
   case FIELD_TRUTH: TextAppend(text, *(const bool *)member ? "true" : "false"); break;
   case FIELD_STRING: TextAppend(text, *(char *const *)member); break;
   }
@@ -96,12 +107,13 @@ bool FieldParse(const Field *field, void *record, const char *text)
     if (*end == '.') end += 1 + strspn(end + 1, "0"); /* a spreadsheet may add decimals */
     return *text && !*end && !errno;
   case FIELD_REAL:
+  case FIELD_VALUE:
     if (!*text) {
       *(double *)member = NAN;
       return true;
     }
     *(double *)member = strtod(text, &end);
-    return !*end && isfinite(*(double *)member);
+    return !*end && FieldApplies(field, record);
   case FIELD_TRUTH:
     *(bool *)member = strcasecmp(text, "true") == 0;
     return *(bool *)member || strcasecmp(text, "false") == 0;
@@ -116,7 +128,7 @@ static void ClearFields(const Field fields[], void *record)
   for (const Field *field = fields; field->key; field++) {
     void *member = (char *)record + field->offset;
 
-    if (field->type == FIELD_REAL) *(double *)member = NAN;
+    if (field->type == FIELD_REAL || field->type == FIELD_VALUE) *(double *)member = NAN;
     if (field->type == FIELD_STRING) ReplaceString(member, NULL);
   }
 }
@@ -140,6 +152,24 @@ PointRecord *RunAddPoint(RunRecord *run)
   run->points = GrowArray(run->points, run->point_count, sizeof *run->points);
   ClearFields(point_fields, &run->points[run->point_count]);
   return &run->points[run->point_count++];
+}
+
+NamedValues ReportSetNames(const Report *report, Set set)
+{
+  NamedValues names = {0};
+
+  for (size_t i = 0; i < report->run_count; i++) NamedValuesMergeNames(&names, &report->runs[i].sets[set]);
+  return names;
+}
+
+NamedValues ReportPointNames(const Report *report)
+{
+  NamedValues names = {0};
+
+  for (const RunRecord *run = report->runs; run < report->runs + report->run_count; run++) {
+    for (size_t i = 0; i < run->point_count; i++) NamedValuesMergeNames(&names, &run->points[i].values);
+  }
+  return names;
 }
 
 void RunAddWarning(RunRecord *run, const char *warning)
@@ -187,6 +217,8 @@ void RunDestroy(RunRecord *run)
 {
   for (size_t i = 0; i < run->level_count; i++) ClearFields(level_fields, &run->levels[i]);
   for (size_t i = 0; i < run->warning_count; i++) free(run->warnings[i]);
+  for (size_t i = 0; i < run->point_count; i++) NamedValuesDestroy(&run->points[i].values);
+  for (Set set = 0; set < SET_COUNT; set++) NamedValuesDestroy(&run->sets[set]);
   ClearFields(run_fields, run);
   free(run->levels);
   free(run->points);

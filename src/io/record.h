@@ -5,6 +5,7 @@
 
 #include <tg/solution.h>
 
+#include "io/named_values.h"
 #include "io/option_list.h"
 
 enum { REPORT_VERSION = 1 };
@@ -16,8 +17,24 @@ typedef struct {
 } LevelRecord;
 
 typedef struct {
-  double x, u, du;
+  double      x, u, du;
+  NamedValues values; /* of every function and derivative */
 } PointRecord;
+
+/* The named values of a run. Those of a place start with the variable. */
+typedef enum {
+  SET_UNKNOWNS,
+  SET_LEFT,
+  SET_MIDDLE,
+  SET_RIGHT,
+  SET_LEAST,
+  SET_LEAST_AT,
+  SET_GREATEST,
+  SET_GREATEST_AT,
+  SET_COUNT
+} Set;
+
+extern const char *const set_keys[SET_COUNT];
 
 /* A string that does not apply is NULL, and a real that does not is a NaN. */
 typedef struct {
@@ -28,6 +45,7 @@ typedef struct {
   bool         converged;
   LevelRecord *levels;
   PointRecord *points;
+  NamedValues  sets[SET_COUNT];
   char       **warnings;
   size_t       level_count, point_count, warning_count;
 } RunRecord;
@@ -38,7 +56,8 @@ typedef struct {
   size_t     run_count;
 } Report;
 
-typedef enum { FIELD_INDEX, FIELD_REAL, FIELD_TRUTH, FIELD_STRING } FieldType;
+/* A value is a real that may be infinite, as a point or a limit may. */
+typedef enum { FIELD_INDEX, FIELD_REAL, FIELD_VALUE, FIELD_TRUTH, FIELD_STRING } FieldType;
 
 typedef struct {
   const char *key;
@@ -49,6 +68,8 @@ typedef struct {
 
 /* Each ends with a NULL key, and has fewer than 32 fields. */
 extern const Field run_fields[], level_fields[], point_fields[];
+/* For a lone double. */
+extern const Field value_field;
 
 /* NULL if there is no such field. */
 const Field *FieldFind(const Field fields[], const char *key);
@@ -62,6 +83,10 @@ bool FieldParse(const Field *field, void *record, const char *text);
 RunRecord   *ReportAddRun(Report *report);
 LevelRecord *RunAddLevel(RunRecord *run);
 PointRecord *RunAddPoint(RunRecord *run);
+
+/* The names that any run has in a set, or at its points. The caller destroys them. */
+NamedValues ReportSetNames(const Report *report, Set set);
+NamedValues ReportPointNames(const Report *report);
 
 void RunAddWarning(RunRecord *run, const char *warning);
 void RunSetSummary(RunRecord *run, const TGSummary *summary);

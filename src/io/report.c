@@ -1,5 +1,6 @@
 #include "io/report.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -79,12 +80,23 @@ static bool ParseFormat(Report *report, ReportFormat format, const char *text, T
   return ParseComment(report, format == REPORT_LATEX ? &latex_comment : &markdown_comment, text, why);
 }
 
+/* A report need not repeat u and du under their own names. */
+static void NameValues(RunRecord *run)
+{
+  for (PointRecord *point = run->points; point < run->points + run->point_count; point++) {
+    if (point->values.count || isnan(point->u)) continue;
+    NamedValuesAdd(&point->values, "u", point->u);
+    NamedValuesAdd(&point->values, "u'", point->du);
+  }
+}
+
 bool ReportParse(Report *report, ReportFormat format, const char *text, Text *why)
 {
   if (!ParseFormat(report, format, text, why)) return false;
   for (size_t i = 0; i < report->run_count; i++) {
-    const RunRecord *run = &report->runs[i];
+    RunRecord *run = &report->runs[i];
 
+    NameValues(run);
     /* A study that grew has gaps until it is finished, but tg fills them from the first run on. */
     if (i ? run->number <= run[-1].number : run->number != 1) {
       return Fail(why, "it is damaged: run %zu is missing or out of place", i + 1);

@@ -1,4 +1,5 @@
 /* One row for each level of each run. The writer and the reader walk the same list of columns. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -7,13 +8,25 @@
 #include "io/json.h"
 #include "io/report.h"
 
-typedef enum { VERSION, RUN_FIELD, LEVEL, LEVELS, LEVEL_FIELD, POINT_FIELD, WARNINGS, OPTIONS, FINEST } Role;
+typedef enum {
+  VERSION,
+  RUN_FIELD,
+  LEVEL,
+  LEVELS,
+  LEVEL_FIELD,
+  POINT_FIELD,
+  POINT_VALUE,
+  SET_VALUE,
+  WARNINGS,
+  OPTIONS,
+  FINEST
+} Role;
 
 typedef struct {
-  char         name[48];
+  char         name[128]; /* a named value's is its list, a colon, and its name */
   Role         role;
   const Field *field;
-  size_t       point;
+  size_t       point; /* or the set */
   size_t       place; /* among the cells of a file that is read; SIZE_MAX if it is not there */
 } Column;
 
@@ -38,7 +51,54 @@ static void AddColumn(Columns *columns, Role role, const Field *field, size_t po
   }
 }
 
-static Columns ListColumns(size_t point_count)
+static void AddNamedColumns(Columns *columns, Role role, size_t list, const NamedValues *names)
+{
+  for (size_t i = 0; i < names->count; i++) {
+    AddColumn(columns, role, &value_field, list, "");
+
+    Column *column = &columns->items[columns->count - 1];
+    if (role == SET_VALUE) snprintf(column->name, sizeof column->name, "%s:%s", set_keys[list], names->items[i].name);
+    else snprintf(column->name, sizeof column->name, "values_%zu:%s", list + 1, names->items[i].name);
+  }
+}
+
+static const char *NameOfValue(const Column *column) { return strchr(column->name, ':') + 1; }
+
+/* The names of the values at each point, and of those in each set. */
+typedef struct {
+  NamedValues at_points, sets[SET_COUNT];
+} Names;
+
+static Names NamesOfReport(const Report *report)
+{
+  Names             names = {.at_points = ReportPointNames(report)};
+  const NamedValue *first = names.at_points.items;
+
+  /* These would repeat the columns u and du. */
+  if (names.at_points.count == 2 && strcmp(first->name, "u") == 0) NamedValuesDestroy(&names.at_points);
+  for (Set set = 0; set < SET_COUNT; set++) names.sets[set] = ReportSetNames(report, set);
+  return names;
+}
+
+static Names NamesOfHeader(const CsvReader *header)
+{
+  Names names = {0};
+
+  for (size_t place = 0; place < header->count; place++) {
+    const char  *cell = CsvCell(header, place);
+    const size_t list = strcspn(cell, ":");
+
+    if (StartsWith(cell, "values_1:")) NamedValuesAdd(&names.at_points, cell + list + 1, NAN);
+    for (Set set = 0; cell[list] && set < SET_COUNT; set++) {
+      if (list == strlen(set_keys[set]) && StartsWith(cell, set_keys[set]))
+        NamedValuesAdd(&names.sets[set], cell + list + 1, NAN);
+    }
+  }
+  return names;
+}
+
+/* Destroys the names. */
+static Columns ListColumns(size_t point_count, Names names)
 {
   Columns columns = {0};
 
@@ -49,6 +109,12 @@ static Columns ListColumns(size_t point_count)
   for (const Field *field = level_fields; field->key; field++) AddColumn(&columns, LEVEL_FIELD, field, 0, field->key);
   for (size_t i = 0; i < point_count; i++) {
     for (const Field *field = point_fields; field->key; field++) AddColumn(&columns, POINT_FIELD, field, i, field->key);
+    AddNamedColumns(&columns, POINT_VALUE, i, &names.at_points);
+  }
+  NamedValuesDestroy(&names.at_points);
+  for (Set set = 0; set < SET_COUNT; set++) {
+    AddNamedColumns(&columns, SET_VALUE, set, &names.sets[set]);
+    NamedValuesDestroy(&names.sets[set]);
   }
   AddColumn(&columns, WARNINGS, NULL, 0, "warnings");
   AddColumn(&columns, OPTIONS, NULL, 0, "options");
@@ -74,6 +140,13 @@ static void AppendCell(Text *text, const char *cell, bool is_text)
   if (quoted) TextAppendChar(text, '"');
 }
 
+static void PrintNamed(const NamedValues *values, const Column *column, Text *cell)
+{
+  const double value = NamedValuesGet(values, NameOfValue(column), 0);
+
+  FieldPrint(&value_field, &value, cell);
+}
+
 /* `level` counts from 1, and is 0 in the row of a run without levels. */
 static void PrintValue(const Report *report, const RunRecord *run, size_t level, const Column *column, Text *cell)
 {
@@ -86,6 +159,8 @@ static void PrintValue(const Report *report, const RunRecord *run, size_t level,
     if (level) FieldPrint(column->field, &run->levels[level - 1], cell);
     break;
   case POINT_FIELD: FieldPrint(column->field, &run->points[column->point], cell); break;
+  case POINT_VALUE: PrintNamed(&run->points[column->point].values, column, cell); break;
+  case SET_VALUE: PrintNamed(&run->sets[column->point], column, cell); break;
   case WARNINGS:
     for (size_t i = 0; i < run->warning_count; i++) TextPrint(cell, "%s%s", i ? "\n" : "", run->warnings[i]);
     break;
@@ -98,7 +173,7 @@ static void PrintValue(const Report *report, const RunRecord *run, size_t level,
 
 void ReportPrintCsv(const Report *report, Text *text)
 {
-  Columns columns = ListColumns(report->run_count ? report->runs[0].point_count : 0);
+  Columns columns = ListColumns(report->run_count ? report->runs[0].point_count : 0, NamesOfReport(report));
   Text    cell    = {0};
 
   for (size_t j = 0; j < columns.count; j++) {
@@ -148,6 +223,15 @@ static bool ParseOptions(OptionList *options, const char *cell)
   return JsonFinish(&json);
 }
 
+static bool ParseNamed(NamedValues *values, const Column *column, const char *cell)
+{
+  double value;
+
+  if (!FieldParse(&value_field, &value, cell)) return false;
+  if (*cell) NamedValuesAdd(values, NameOfValue(column), value);
+  return true;
+}
+
 /* The cell as tg wrote it, or NULL. */
 static const char *CellOf(CsvReader *csv, const Column *column)
 {
@@ -182,6 +266,8 @@ static bool ParseValue(Report *report, Reader *reader, const Column *column, Tex
   case POINT_FIELD:
     if (column->point == run->point_count) RunAddPoint(run);
     return FieldParse(column->field, &run->points[column->point], cell);
+  case POINT_VALUE: return !reader->run_ended || ParseNamed(&run->points[column->point].values, column, cell);
+  case SET_VALUE: return !reader->run_ended || ParseNamed(&run->sets[column->point], column, cell);
   case WARNINGS:
     if (reader->run_ended) ParseWarnings(run, cell);
     return true;
@@ -261,7 +347,7 @@ bool ReportParseCsv(Report *report, const char *text, Text *why)
 
   CsvOpen(&reader.csv, text);
   const bool found   = FindHeader(&reader.csv) || Fail(why, "it is no report of tg's: it has no column format_version");
-  Columns    columns = ListColumns(CountCells(&reader.csv, "du_"));
+  Columns    columns = ListColumns(CountCells(&reader.csv, "du_"), NamesOfHeader(&reader.csv));
   const bool ok      = found && PlaceColumns(&reader.csv, &columns, why) && ParseRows(report, &reader, &columns, why);
 
   CsvClose(&reader.csv);

@@ -22,13 +22,42 @@ static void PrintFields(const Field fields[], const void *record, Text *text)
   TextDestroy(&value);
 }
 
-static void PrintRecords(const char *key, const Field fields[], const void *records, size_t count, size_t size,
-                         Text *text)
+static void PrintNamed(const char *key, const NamedValues *values, Text *text)
 {
-  TextPrint(text, ",\n   \"%s\": [", key);
-  for (size_t i = 0; i < count; i++) {
+  TextPrint(text, "\"%s\": {", key);
+  for (size_t i = 0; i < values->count; i++) {
+    if (i) TextAppend(text, ", ");
+    JsonAppendString(text, values->items[i].name);
+    TextAppend(text, FieldApplies(&value_field, &values->items[i].value) ? ": " : ": null");
+    FieldPrint(&value_field, &values->items[i].value, text);
+  }
+  TextAppendChar(text, '}');
+}
+
+static void PrintLevels(const RunRecord *run, Text *text)
+{
+  TextAppend(text, ",\n   \"levels\": [");
+  for (size_t i = 0; i < run->level_count; i++) {
     TextAppend(text, i ? ",\n    {" : "\n    {");
-    PrintFields(fields, (const char *)records + i * size, text);
+    PrintFields(level_fields, &run->levels[i], text);
+    TextAppendChar(text, '}');
+  }
+  TextAppendChar(text, ']');
+}
+
+static void PrintAnswer(const RunRecord *run, Text *text)
+{
+  for (Set set = 0; set < SET_COUNT; set++) {
+    if (set != SET_UNKNOWNS && !run->sets[set].count) continue;
+    TextAppend(text, ",\n   ");
+    PrintNamed(set_keys[set], &run->sets[set], text);
+  }
+  TextAppend(text, ",\n   \"eval\": [");
+  for (size_t i = 0; i < run->point_count; i++) {
+    TextAppend(text, i ? ",\n    {" : "\n    {");
+    PrintFields(point_fields, &run->points[i], text);
+    TextAppend(text, ", ");
+    PrintNamed("values", &run->points[i].values, text);
     TextAppendChar(text, '}');
   }
   TextAppendChar(text, ']');
@@ -38,14 +67,14 @@ static void PrintRun(const RunRecord *run, Text *text)
 {
   TextAppendChar(text, '{');
   PrintFields(run_fields, run, text);
-  PrintRecords("levels", level_fields, run->levels, run->level_count, sizeof *run->levels, text);
+  PrintLevels(run, text);
   TextAppend(text, ",\n   \"warnings\": [");
   for (size_t i = 0; i < run->warning_count; i++) {
     if (i) TextAppend(text, ", ");
     JsonAppendString(text, run->warnings[i]);
   }
   TextAppendChar(text, ']');
-  PrintRecords("eval", point_fields, run->points, run->point_count, sizeof *run->points, text);
+  PrintAnswer(run, text);
   TextAppendChar(text, '}');
 }
 
@@ -96,12 +125,34 @@ static void RequireFields(JsonReader *reader, const Field fields[], uint32_t see
   }
 }
 
-static void ReadRecord(JsonReader *reader, const Field fields[], void *record)
+static void ReadNamed(JsonReader *reader, NamedValues *values)
+{
+  JsonOpen(reader, '{');
+  while (JsonNextKey(reader)) {
+    NamedValuesAdd(values, TextString(&reader->token), 0);
+    if (!FieldParse(&value_field, &values->items[values->count - 1].value, JsonScalar(reader))) reader->failed = true;
+  }
+}
+
+/* SET_COUNT unless the key in hand is that of a set. */
+static Set SetInHand(const JsonReader *reader)
+{
+  Set set = 0;
+
+  while (set < SET_COUNT && !KeyIs(reader, set_keys[set])) set++;
+  return set;
+}
+
+/* `values` is NULL for a record that has none. */
+static void ReadRecord(JsonReader *reader, const Field fields[], void *record, NamedValues *values)
 {
   uint32_t seen = 0;
 
   JsonOpen(reader, '{');
-  while (JsonNextKey(reader)) seen |= ReadField(reader, fields, record);
+  while (JsonNextKey(reader)) {
+    if (values && KeyIs(reader, "values")) ReadNamed(reader, values);
+    else seen |= ReadField(reader, fields, record);
+  }
   RequireFields(reader, fields, seen);
 }
 
@@ -113,14 +164,19 @@ static void ReadRun(JsonReader *reader, RunRecord *run)
   while (JsonNextKey(reader)) {
     if (KeyIs(reader, "levels")) {
       JsonOpen(reader, '[');
-      while (JsonNextItem(reader)) ReadRecord(reader, level_fields, RunAddLevel(run));
+      while (JsonNextItem(reader)) ReadRecord(reader, level_fields, RunAddLevel(run), NULL);
     } else if (KeyIs(reader, "eval")) {
       JsonOpen(reader, '[');
-      while (JsonNextItem(reader)) ReadRecord(reader, point_fields, RunAddPoint(run));
+      while (JsonNextItem(reader)) {
+        PointRecord *point = RunAddPoint(run);
+
+        ReadRecord(reader, point_fields, point, &point->values);
+      }
     } else if (KeyIs(reader, "warnings")) {
       JsonOpen(reader, '[');
       while (JsonNextItem(reader)) RunAddWarning(run, JsonScalar(reader));
-    } else seen |= ReadField(reader, run_fields, run);
+    } else if (SetInHand(reader) < SET_COUNT) ReadNamed(reader, &run->sets[SetInHand(reader)]);
+    else seen |= ReadField(reader, run_fields, run);
   }
   RequireFields(reader, run_fields, seen);
 }

@@ -124,7 +124,7 @@ bool TableColumnHasWords(const Table *table, size_t column)
   for (size_t i = 1; i < table->row_count; i++) {
     const char *cell = TableCell(table, i, column);
 
-    if (isalpha((unsigned char)*cell) && strcmp(cell, "failed") != 0) return true;
+    if (isalpha((unsigned char)*cell) && strcmp(cell, "failed") != 0 && strcmp(cell, "inf") != 0) return true;
   }
   return false;
 }
