@@ -3,19 +3,29 @@
 #include <math.h>
 #include <petsc/private/linesearchimpl.h>
 
-static const PetscReal least_damping = 1e-10;
-
 /* Below this, relative to the solution, a step is taken whole: the next may be mere round-off. */
 static const PetscReal safe_step = 1e-8;
 
-static PetscErrorCode NextCorrectionNorm(SNESLineSearch search, Vec residual, PetscReal *norm)
+static PetscErrorCode Norm(const TGDamping *rule, Vec correction, PetscReal *norm)
+{
+  return rule->norm ? rule->norm(rule->data, correction, norm) : VecNorm(correction, NORM_2, norm);
+}
+
+static PetscErrorCode SolutionNorm(const TGDamping *rule, Vec x, PetscReal *norm)
+{
+  *norm = 1;
+  return rule->norm ? PETSC_SUCCESS : VecNorm(x, NORM_2, norm);
+}
+
+static PetscErrorCode MakeNextCorrection(SNESLineSearch search, TGDamping *rule, Vec residual)
 {
   KSP ksp;
 
   PetscFunctionBegin;
+  rule->next = search->work[0];
   PetscCall(SNESGetKSP(search->snes, &ksp));
-  PetscCall(KSPSolve(ksp, residual, search->work[0]));
-  PetscCall(VecNorm(search->work[0], NORM_2, norm));
+  PetscCall(KSPSolve(ksp, residual, rule->next));
+  PetscCall(Norm(rule, rule->next, &rule->next_norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -30,33 +40,36 @@ static PetscErrorCode Monitor(SNESLineSearch search, PetscReal damping, PetscRea
 
 static PetscErrorCode SNESLineSearchApply_Natural(SNESLineSearch search)
 {
-  Vec       x, f, step, trial, trial_f;
-  PetscReal x_norm, f_norm, step_norm, damping = search->damping;
-  PetscInt  size;
+  TGDamping  usual = {.least = TG_LEAST_DAMPING};
+  TGDamping *rule  = search->data ? search->data : &usual;
+  Vec        x, f, step, trial, trial_f;
+  PetscReal  x_norm, f_norm, step_norm, damping = search->damping;
+  PetscInt   size;
 
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetVecs(search, &x, &f, &step, &trial, &trial_f));
-  PetscCall(VecNorm(x, NORM_2, &x_norm));
-  PetscCall(VecNorm(step, NORM_2, &step_norm));
+  PetscCall(SolutionNorm(rule, x, &x_norm));
+  PetscCall(Norm(rule, step, &step_norm));
   PetscCall(VecGetSize(x, &size));
   PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
-  while (isfinite(step_norm) && damping >= least_damping) {
-    PetscReal next_norm = 0;
-
+  const bool is_safe = step_norm <= safe_step * x_norm || (!rule->norm && TGStepMayBeNoise(step_norm, x_norm, size));
+  while (isfinite(step_norm) && damping >= rule->least) {
     PetscCall(VecWAXPY(trial, -damping, step, x));
     PetscCall(SNESComputeFunction(search->snes, trial, trial_f));
     PetscCall(VecNorm(trial_f, NORM_2, &f_norm));
-    if (!isfinite(f_norm)) next_norm = NAN;
-    else if (step_norm > safe_step * x_norm && !TGStepMayBeNoise(step_norm, x_norm, size))
-      PetscCall(NextCorrectionNorm(search, trial_f, &next_norm));
-    PetscCall(Monitor(search, damping, next_norm / step_norm));
-    if (next_norm <= (1 - damping / 4) * step_norm) {
+    rule->next      = NULL;
+    rule->next_norm = isfinite(f_norm) ? 0 : NAN;
+    if (isfinite(f_norm) && (!is_safe || rule->norm)) PetscCall(MakeNextCorrection(search, rule, trial_f));
+    PetscCall(Monitor(search, damping, rule->next_norm / step_norm));
+    const bool is_forced = is_safe || (rule->is_bold && damping / 2 < rule->least);
+    if (is_forced ? isfinite(rule->next_norm) : rule->next_norm <= (1 - damping / 4) * step_norm) {
       PetscCall(VecCopy(trial, x));
       PetscCall(VecCopy(trial_f, f));
-      PetscCall(VecNorm(x, NORM_2, &x_norm));
+      PetscCall(SolutionNorm(rule, x, &x_norm));
       PetscCall(SNESLineSearchSetLambda(search, damping));
       PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
       search->fnorm = f_norm;
+      rule->taken   = damping;
       break;
     }
     damping /= 2;
@@ -74,6 +87,7 @@ static PetscErrorCode SNESLineSearchSetUp_Natural(SNESLineSearch search)
 
 static PetscErrorCode SNESLineSearchCreate_Natural(SNESLineSearch search)
 {
+  search->data       = NULL;
   search->ops->apply = SNESLineSearchApply_Natural;
   search->ops->setup = SNESLineSearchSetUp_Natural;
   return PETSC_SUCCESS;
@@ -82,4 +96,12 @@ static PetscErrorCode SNESLineSearchCreate_Natural(SNESLineSearch search)
 PetscErrorCode TGLineSearchRegister(void)
 {
   return SNESLineSearchRegister(TG_LINESEARCH_NATURAL, SNESLineSearchCreate_Natural);
+}
+
+PetscErrorCode TGLineSearchSetDamping(SNESLineSearch search, TGDamping *damping, PetscBool *is_natural)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)search, TG_LINESEARCH_NATURAL, is_natural));
+  if (*is_natural) search->data = damping;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

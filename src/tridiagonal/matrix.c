@@ -1,5 +1,7 @@
 #include "tridiagonal/matrix.h"
 
+#include <math.h>
+
 #include "base/memory.h"
 
 static TGFace FaceAfter(const TGBands *bands, PetscInt row)
@@ -119,7 +121,6 @@ PetscErrorCode TGMatCreate(MPI_Comm comm, PetscInt rows, TGKernel kernel, Mat *m
   PetscCall(PetscNew(&bands));
   PetscCall(TGAllocateReals((TGIndex)(3 * pitch), &values));
   bands->chain             = (TGChain){TG_CENTER_EXCESS, rows, 1, values, values + pitch, values + 2 * pitch, NULL};
-  bands->kernel            = kernel;
   bands->condenser.kernels = TG_SELECT_KERNELS(TGTileKernels, kernel);
   PetscCall(MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, bands, matrix));
   /* The solve reads the bands, and would miss a shift or a scale that the shell kept to itself. */
@@ -233,7 +234,28 @@ PetscErrorCode TGMatCreateAIJ(Mat matrix, Mat *assembled)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGMatCopyEntries(Mat matrix, Mat assembled)
+static TGFace Symmetrised(TGFace face)
+{
+  return (TGFace){(face.above + face.below) / 2, (face.above + face.below) / 2};
+}
+
+PetscErrorCode TGMatIsSymmetric(Mat matrix, PetscBool *symmetric)
+{
+  const PetscReal round_off = 1e3 * PETSC_MACHINE_EPSILON; /* a condensed face has been through many products */
+  TGBands        *bands;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(matrix, &bands));
+  *symmetric = PETSC_TRUE;
+  for (PetscInt i = 0; i < bands->chain.rows; i++) {
+    if (fabs(bands->chain.above[i] - bands->chain.below[i]) > round_off * fabs(bands->chain.above[i]))
+      *symmetric = PETSC_FALSE;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, symmetric, 1, TG_MPI_BOOL, MPI_LAND, bands->neighbours.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMatCopyEntries(Mat matrix, PetscBool symmetric, Mat assembled)
 {
   TGBands *bands;
   PetscInt first, end, total;
@@ -244,7 +266,9 @@ PetscErrorCode TGMatCopyEntries(Mat matrix, Mat assembled)
   PetscCall(MatGetSize(matrix, &total, NULL));
   for (PetscInt row = first; row < end; row++) {
     const PetscInt  i = row - first, columns[3] = {row - 1, row, row + 1 < total ? row + 1 : -1};
-    const PetscReal values[3] = {FaceAfter(bands, i - 1).below, Diagonal(bands, i), bands->chain.above[i]};
+    const TGFace    before    = symmetric ? Symmetrised(FaceAfter(bands, i - 1)) : FaceAfter(bands, i - 1);
+    const TGFace    after     = symmetric ? Symmetrised(FaceAfter(bands, i)) : FaceAfter(bands, i);
+    const PetscReal values[3] = {before.below, bands->chain.center[i] - (before.above + after.below), after.above};
 
     PetscCall(MatSetValues(assembled, 1, &row, 3, columns, values, INSERT_VALUES));
   }

@@ -12,7 +12,6 @@ typedef struct {
   TGFace       incoming; /* the face before this rank's first row */
   Vec          scale;    /* if any, the matrix is the chain's with each row multiplied by this */
   TGNeighbours neighbours;
-  TGKernel     kernel;
   TGCondenser  condenser;
 } TGBands;
 
@@ -29,9 +28,14 @@ PetscErrorCode TGMatSolveTranspose(Mat matrix, Vec rhs, Vec x, PetscBool *singul
 /* For a matrix without a scale. */
 PetscErrorCode TGMatSolveArrays(Mat matrix, PetscReal rhs[], PetscReal x[], PetscBool *singular);
 
-/* Collective. For solvers that need entries: makes an AIJ matrix of the same layout, and copies the values to one. */
+/* Collective. For solvers that need entries: makes an AIJ matrix of the same layout, and copies the values to one.
+   A symmetric copy has the mean of each two opposite entries, and the same sums of columns, so an M-matrix gives one
+   that is positive definite. It is for a matrix without a scale. */
 PetscErrorCode TGMatCreateAIJ(Mat matrix, Mat *assembled);
-PetscErrorCode TGMatCopyEntries(Mat matrix, Mat assembled);
+PetscErrorCode TGMatCopyEntries(Mat matrix, PetscBool symmetric, Mat assembled);
+
+/* Collective. To round-off; for a matrix without a scale. */
+PetscErrorCode TGMatIsSymmetric(Mat matrix, PetscBool *symmetric);
 
 /* Collective. Solves a chain for PETSc vectors. */
 PetscErrorCode TGChainSolveVec(TGCondenser *condenser, TGChain chain, TGFace outgoing, Vec rhs, Vec x,

@@ -96,7 +96,7 @@ int main(int argc, char **argv)
   PetscCall(TGMatAssemble(matrix));
   PetscCall(TimePC(matrix, rhs, expected, &own, &difference));
   PetscCall(TGMatCreateAIJ(matrix, &assembled));
-  PetscCall(TGMatCopyEntries(matrix, assembled));
+  PetscCall(TGMatCopyEntries(matrix, PETSC_FALSE, assembled));
   PetscCall(TimePC(assembled, rhs, expected, &aij, &difference));
   PetscCall(PetscPrintf(PETSC_COMM_SELF, "{\"lapack\": %.6e, \"own\": %.6e, \"aij\": %.6e, \"difference\": %.3e}\n",
                         lapack, own, aij, difference));

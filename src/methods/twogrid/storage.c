@@ -2,10 +2,9 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "methods/twogrid/coarse/newton.h"
 #include "methods/twogrid/plan.h"
-#include "methods/twogrid/step/linear.h"
 #include "methods/twogrid/step/stream.h"
+#include "nonlinear/choice.h"
 
 /* Peak bytes for each node. PETSc's own preconditioners differ, and are given the room of a sparse LU. */
 static const double newton_bytes = 200, step_bytes = 42, krylov_bytes = 300, entries_bytes = 260;
@@ -71,19 +70,19 @@ static const char *WayOut(const TGPlan *plan)
 
 PetscErrorCode TGPlanStorage(TGPlan *plan)
 {
-  const char    *prefix = plan->request.prefix;
-  const TGIndex  n      = TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
-  Costs          costs  = {.comm = plan->request.comm};
-  TGLinearChoice choice;
-  PetscBool      newton_needs_entries;
-  TGMemoryFit    fit;
+  const char       *prefix = plan->request.prefix;
+  const TGIndex     n      = TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
+  Costs             costs  = {.comm = plan->request.comm};
+  TGLinearChoice    choice;
+  TGNonlinearChoice newton;
+  TGMemoryFit       fit;
 
   PetscFunctionBegin;
-  PetscCall(TGNewtonCheckOptions(costs.comm, prefix, &newton_needs_entries));
+  PetscCall(TGNonlinearGetChoice(costs.comm, prefix, &newton));
   PetscCall(TGLinearGetChoice(costs.comm, prefix, &choice));
   if (plan->request.settings.tol > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(costs.comm, &costs.ranks));
-  costs.newton = newton_bytes + (newton_needs_entries ? entries_bytes : 0);
+  costs.newton = newton_bytes + (newton.needs_entries ? entries_bytes : 0);
   costs.step   = step_bytes + (choice.needs_entries ? entries_bytes : 0) + (choice.exact ? 0 : krylov_bytes);
 
   const bool may_stream = TGPlanLevels(plan)->level_count > 1 && plan->request.settings.storage != TG_STORAGE_FULL;

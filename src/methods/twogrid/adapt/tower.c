@@ -1,6 +1,7 @@
 #include "methods/twogrid/adapt/tower.h"
 
 #include <math.h>
+#include <petscksp.h>
 
 #include "base/memory.h"
 #include "methods/twogrid/coarse/coarse.h"
@@ -99,7 +100,8 @@ static PetscErrorCode SolveExactly(const TGScheme *scheme, Work *work, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveByKSP(const TGRun *run, TGScheme *scheme, Work *work, TGLevelRecord *level, PetscReal *size)
+static PetscErrorCode SolveByKSP(const TGRun *run, TGScheme *scheme, const TGGrid *grid, Work *work,
+                                 TGLevelRecord *level, PetscReal *size)
 {
   const PetscInt rows = work->rows.rows;
   Mat            matrix;
@@ -112,7 +114,8 @@ static PetscErrorCode SolveByKSP(const TGRun *run, TGScheme *scheme, Work *work,
   PetscCall(PetscArraycpy(bands->chain.above, work->rows.above, rows));
   PetscCall(PetscArraycpy(bands->chain.below, work->rows.below, rows));
   PetscCall(TGMatAssemble(matrix));
-  const PetscErrorCode error = TGLinearSolve(run, matrix, work->rows.rhs, work->correction, level);
+  const PetscErrorCode error =
+      TGLinearSolve(run, (TGLinearSystem){grid, 1, matrix, work->rows.rhs, work->correction}, level);
   PetscCall(MatDestroy(&matrix));
   PetscCall(error);
   *size = TGFailed(run) ? INFINITY : SizeOf(scheme, rows, work->correction);
@@ -130,7 +133,7 @@ static PetscErrorCode Step(const TGRun *run, TGScheme *scheme, const TGGrid *gri
   TGSchemeAssembleRange(scheme, grid, (TGRange){0, grid->n + 1}, false, 0, y, work->rows, work->by_ksp ? &site : NULL);
   PetscCall(PetscLogFlops(TG_SCHEME_FLOPS * (double)grid->n));
   *size = INFINITY;
-  if (work->by_ksp && !site.found) PetscCall(SolveByKSP(run, scheme, work, level, size));
+  if (work->by_ksp && !site.found) PetscCall(SolveByKSP(run, scheme, grid, work, level, size));
   if (!work->by_ksp) {
     PetscCall(SolveExactly(scheme, work, size));
     level->summary.iterations++;

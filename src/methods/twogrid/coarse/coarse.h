@@ -1,4 +1,4 @@
-/* The nonlinear solve of a level, with the ways out when Newton's method fails: other starts, then continuation. */
+/* The nonlinear solve of the coarse level, and the checks on what it finds. */
 #ifndef TG_METHODS_TWOGRID_COARSE_COARSE_H
 #define TG_METHODS_TWOGRID_COARSE_COARSE_H
 

@@ -16,7 +16,10 @@ static PetscErrorCode SolveStored(const TGRun *run, TGField *field, TGLevelRecor
   PetscCall(TGStoredSystemAssemble(run, field, PETSC_FALSE, system, &site));
   PetscCall(TGFailOnNaN(run, site, level));
   if (!TGFailed(run))
-    error = TGLinearSolve(run, system.matrix, system.rhs, TGFieldCorrections(field, field->owned.first), level);
+    error = TGLinearSolve(
+        run,
+        (TGLinearSystem){&field->grid, 1, system.matrix, system.rhs, TGFieldCorrections(field, field->owned.first)},
+        level);
   PetscCall(TGStoredSystemDestroy(&system));
   PetscCall(error);
   if (!TGFailed(run)) PetscCall(TGFieldShare(field, field->owned));

@@ -1,6 +1,7 @@
 #include "methods/twogrid/step/stream.h"
 
 #include <math.h>
+#include <petscksp.h>
 
 #include "base/memory.h"
 #include "methods/observer.h"
@@ -199,7 +200,10 @@ static PetscErrorCode SolveForEnds(const TGRun *run, TGStream *stream, Mat matri
   PetscCall(PetscLogEventEnd(TGLog.condense, 0, 0, 0, 0));
   if (!*safe) PetscFunctionReturn(TGFailOnNaN(run, site, level));
   PetscCall(TGMatAssemble(matrix));
-  PetscCall(TGLinearSolve(run, matrix, rhs, stream->ends + stream->own_stretches.first, level));
+  PetscCall(TGLinearSolve(
+      run,
+      (TGLinearSystem){&stream->field->grid, stream->stretch, matrix, rhs, stream->ends + stream->own_stretches.first},
+      level));
   PetscCall(TGShareAll(run->comm, stream->stretch_count, stream->ends));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

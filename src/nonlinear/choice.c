@@ -1,0 +1,195 @@
+#include "nonlinear/choice.h"
+
+#include <petscsnes.h>
+#include <tg/tridiagonal.h>
+
+#include "base/run.h"
+#include "options/options.h"
+
+enum { MAX_TYPES = 256 };
+
+/* Each level halves the nodes, so no mesh has a use for more. */
+enum { MOST_MULTIGRID_LEVELS = 41 };
+
+/* An iterative solve must leave little beside the error of a fine level. The rows of a thin layer are tiny, so no
+   absolute tolerance is safe. */
+static const PetscReal linear_tolerance = 1e-12;
+
+static bool IsAmong(const char name[], const char *const names[])
+{
+  while (*names && strcmp(*names, name) != 0) names++;
+  return *names != NULL;
+}
+
+static PetscErrorCode ListTypes(PetscFunctionList types, const char *names[MAX_TYPES])
+{
+  const char **listed;
+  int          count;
+
+  PetscFunctionBegin;
+  PetscCall(PetscFunctionListGet(types, &listed, &count));
+  for (int i = 0; i < MAX_TYPES; i++) names[i] = i < PetscMin(count, MAX_TYPES - 1) ? listed[i] : NULL;
+  PetscCall(PetscFree(listed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Refuses a value that is not in the list, and gives the value; it is empty if there is none. */
+static PetscErrorCode GetType(MPI_Comm comm, const char prefix[], const char option[], PetscFunctionList types,
+                              char type[TG_NAME_SIZE])
+{
+  const char *names[MAX_TYPES], *text = NULL;
+  char        full_name[PETSC_MAX_PATH_LEN];
+  PetscBool   given;
+  int         choice;
+
+  PetscFunctionBegin;
+  type[0] = '\0';
+  PetscCall(PetscOptionsFindPair(NULL, prefix, option, &text, &given));
+  if (!given) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSNPrintf(full_name, sizeof full_name, "-%s%s", prefix ? prefix : "", option + 1));
+  PetscCall(ListTypes(types, names));
+  PetscCall(TGParseChoice(comm, full_name, text ? text : "", names, &choice));
+  PetscCall(PetscStrncpy(type, names[choice], TG_NAME_SIZE));
+  /* PETSc, which reads the option next, minds the case. */
+  if (text && strcmp(text, type) != 0) PetscCall(PetscOptionsSetValue(NULL, full_name, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool EndsWith(const char text[], const char end[])
+{
+  return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
+}
+
+/* `inner` is what stands between the KSP's prefix and pc_type. */
+static PetscErrorCode NoteInnerPC(MPI_Comm comm, const char prefix[], const char inner[], const char type[],
+                                  TGLinearChoice *choice)
+{
+  char      levels[PETSC_MAX_PATH_LEN];
+  PetscBool given;
+
+  PetscFunctionBegin;
+  if (strcmp(type, PCICC) == 0 || strcmp(type, PCCHOLESKY) == 0) choice->needs_symmetry = PETSC_TRUE;
+  if (!inner[0] || strcmp(type, PCMG) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSNPrintf(levels, sizeof levels, "-%s%spc_mg_levels", prefix, inner));
+  PetscCall(PetscOptionsHasName(NULL, NULL, levels, &given));
+  TGCheckInput(!given, comm, "%s: only the outermost PC can be given tg's meshes; use -%spc_type mg", levels, prefix);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PCs nest to any depth, as in -sub_pc_type, and those within are made only during the solve. */
+static PetscErrorCode NoteInnerPCs(MPI_Comm comm, const char prefix[], TGLinearChoice *choice)
+{
+  const size_t   skipped = 1 + strlen(prefix);
+  PetscErrorCode error   = PETSC_SUCCESS;
+  char          *options, *rest;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetAll(NULL, &options));
+  for (char *name = strtok_r(options, " ", &rest), *next; name && !error; name = next) {
+    next = strtok_r(NULL, " ", &rest);
+    if (!next || name[0] != '-' || strncmp(name + 1, prefix, skipped - 1) != 0) continue;
+    char *inner = name + skipped;
+    if (!EndsWith(inner, "pc_type") || strncmp(inner, "newton_", strlen("newton_")) == 0) continue;
+    inner[strlen(inner) - strlen("pc_type")] = '\0';
+    error                                    = NoteInnerPC(comm, prefix, inner, next, choice);
+  }
+  PetscCall(PetscFree(options));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetMultigridLevels(MPI_Comm comm, const char prefix[], PetscInt *levels)
+{
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetInt(NULL, prefix, "-pc_mg_levels", levels, &given));
+  TGCheckInput(!given || (*levels >= 1 && *levels <= MOST_MULTIGRID_LEVELS), comm,
+               "-%spc_mg_levels %" PetscInt_FMT ": must be from 1 to %d", prefix ? prefix : "", *levels,
+               MOST_MULTIGRID_LEVELS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGLinearGetChoice(MPI_Comm comm, const char prefix[], TGLinearChoice *choice)
+{
+  const char *const exact[]       = {"", TG_PC_TRIDIAGONAL, PCLU, PCCHOLESKY, PCREDUNDANT, NULL};
+  const char *const matrix_free[] = {"", TG_PC_TRIDIAGONAL, PCNONE, PCJACOBI, NULL};
+  char              ksp_type[TG_NAME_SIZE], pc_type[TG_NAME_SIZE];
+
+  PetscFunctionBegin;
+  PetscCall(GetType(comm, prefix, "-ksp_type", KSPList, ksp_type));
+  PetscCall(GetType(comm, prefix, "-pc_type", PCList, pc_type));
+  *choice = (TGLinearChoice){.chosen        = ksp_type[0] || pc_type[0] ? PETSC_TRUE : PETSC_FALSE,
+                             .exact         = IsAmong(pc_type, exact) ? PETSC_TRUE : PETSC_FALSE,
+                             .needs_entries = IsAmong(pc_type, matrix_free) ? PETSC_FALSE : PETSC_TRUE,
+                             .is_multigrid  = strcmp(pc_type, PCMG) == 0 ? PETSC_TRUE : PETSC_FALSE};
+  if (choice->needs_entries) PetscCall(NoteInnerPCs(comm, prefix ? prefix : "", choice));
+  if (choice->is_multigrid) PetscCall(GetMultigridLevels(comm, prefix, &choice->multigrid_levels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TGPrefix TGNewtonPrefix(const char prefix[])
+{
+  TGPrefix inner;
+
+  (void)snprintf(inner.text, sizeof inner.text, "%snewton_", prefix ? prefix : "");
+  return inner;
+}
+
+static PetscErrorCode IsEitherSet(const char prefix[], const char first[], const char second[], PetscBool *is_set)
+{
+  PetscBool values[2] = {PETSC_FALSE, PETSC_FALSE};
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetBool(NULL, prefix, first, &values[0], NULL));
+  PetscCall(PetscOptionsGetBool(NULL, prefix, second, &values[1], NULL));
+  *is_set = values[0] || values[1] ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlinearChoice *choice)
+{
+  char      type[TG_NAME_SIZE], search[TG_NAME_SIZE];
+  PetscBool by_differences, has_inner_solver;
+
+  PetscFunctionBegin;
+  PetscCall(TGLinearGetChoice(comm, TGNewtonPrefix(prefix).text, &choice->linear));
+  PetscCall(GetType(comm, prefix, "-snes_type", SNESList, type));
+  PetscCall(GetType(comm, prefix, "-snes_linesearch_type", SNESLineSearchList, search));
+  PetscCall(IsEitherSet(prefix, "-snes_fd", "-snes_fd_color", &by_differences));
+  PetscCall(IsEitherSet(prefix, "-snes_mf", "-snes_mf_operator", &choice->is_matrix_free));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-npc_snes_type", &has_inner_solver));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_convergence_test", &choice->has_test));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &choice->has_max_iterations));
+  choice->has_line_search = !type[0] || strcmp(type, SNESNEWTONLS) == 0 ? PETSC_TRUE : PETSC_FALSE;
+  choice->is_newton       = choice->has_line_search || strcmp(type, SNESNEWTONTR) == 0 ? PETSC_TRUE : PETSC_FALSE;
+  choice->is_altered =
+      by_differences || choice->is_matrix_free || has_inner_solver || choice->has_test ? PETSC_TRUE : PETSC_FALSE;
+  choice->needs_entries = choice->linear.needs_entries || by_differences || has_inner_solver ||
+                                  (!choice->is_newton && strcmp(type, SNESKSPONLY) != 0)
+                              ? PETSC_TRUE
+                              : PETSC_FALSE;
+  /* The PC is then not the inverse of the operator, whatever its type. */
+  if (choice->is_matrix_free || choice->linear.needs_symmetry) choice->linear.exact = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice)
+{
+  PetscFunctionBegin;
+  PetscCall(KSPSetOptionsPrefix(ksp, prefix));
+  PetscCall(KSPSetType(ksp, choice.exact ? KSPPREONLY : KSPGMRES));
+  PetscCall(KSPSetTolerances(ksp, linear_tolerance, 0, PETSC_CURRENT, PETSC_CURRENT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGLinearIsOnly(KSP ksp, const char pc_type[], PetscBool *is_only)
+{
+  PC pc;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, is_only));
+  if (*is_only) PetscCall(PetscObjectTypeCompare((PetscObject)pc, pc_type, is_only));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
