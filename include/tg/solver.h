@@ -56,6 +56,13 @@ TG_EXTERN PetscErrorCode TGSolverSetDoubleMesh(TGSolver solver, PetscBool double
 /* Start Newton's method from a converged solution on the same interval, to follow its branch. It overrides the
    guess, and may be destroyed after this call. NULL restores the usual start. */
 TG_EXTERN PetscErrorCode TGSolverSetStart(TGSolver solver, TGSolution start);
+/* -guess_file: the same from values at rising points, which cover the interval but for its far infinite parts. Each
+   name is that of a function (f), a derivative (f') or an unknown constant, whose array's first value is taken; others
+   are ignored. tg interpolates linearly, and takes what is missing from differences, the guess or the constant's own
+   start. The arrays are copied. Of this and TGSolverSetStart(), the later call holds. */
+TG_EXTERN PetscErrorCode TGSolverSetStartValues(TGSolver solver, PetscInt count, const PetscReal x[],
+                                                PetscInt name_count, const char *const names[],
+                                                const PetscReal *const values[]);
 TG_EXTERN PetscErrorCode TGSolverSetProgress(TGSolver solver, TGProgressFn *progress, void *context);
 
 /* Collective. Reads the options of the problem, the mesh and the solver. */

@@ -105,6 +105,11 @@ static PetscErrorCode MakeRequest(TGSolver solver, TGRequest *request)
 static PetscErrorCode MakePlan(TGSolver solver)
 {
   PetscFunctionBegin;
+  if (solver->samples) {
+    PetscCall(TGFunctionRelease(&solver->start));
+    PetscCall(
+        TGSamplesCreateStart(PetscObjectComm((PetscObject)solver), solver->samples, solver->model, &solver->start));
+  }
   PetscCall(MakeRequest(solver, &solver->plan.request));
   PetscCall(TGChooseMethod(solver, &solver->plan.request, &solver->method));
   PetscCall(solver->method->plan(&solver->plan));

@@ -43,6 +43,7 @@ PetscErrorCode TGSolverDestroy(TGSolver *solver)
     PetscCall(TGProblemDestroy(&(*solver)->problem));
     PetscCall(TGMeshDestroy(&(*solver)->mesh));
     PetscCall(TGFunctionRelease(&(*solver)->start));
+    PetscCall(TGSamplesDestroy(&(*solver)->samples));
     PetscCall(PetscHeaderDestroy(solver));
   }
   *solver = NULL;
@@ -187,8 +188,22 @@ PetscErrorCode TGSolverSetStart(TGSolver solver, TGSolution start)
   TGCheckPointer(solver);
   TGCheckInput(!start || start->restart, Comm(solver), "A solution that has no values cannot be a start");
   PetscCall(TGFunctionRelease(&solver->start));
+  PetscCall(TGSamplesDestroy(&solver->samples));
   if (start) solver->start = TGFunctionRetain(start->restart);
   PetscCall(PetscObjectStateIncrease((PetscObject)solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGSolverSetStartValues(TGSolver solver, PetscInt count, const PetscReal x[], PetscInt name_count,
+                                      const char *const names[], const PetscReal *const values[])
+{
+  TGSamples *samples;
+
+  PetscFunctionBegin;
+  TGCheckPointer(solver);
+  PetscCall(TGSamplesCreate(Comm(solver), count, x, name_count, names, values, &samples));
+  PetscCall(TGSolverSetStart(solver, NULL));
+  solver->samples = samples;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 #define TG_API_SOLVER_H
 
 #include "methods/method.h"
+#include "model/samples.h"
 #include "verify/verifier.h"
 
 /* The states of the objects, and PETSc's options, when something was made of them. */
@@ -21,6 +22,7 @@ struct _p_TGSolver {
   PetscBool        algorithm_chosen;
   TGKernel         kernel;
   TGFunction      *start;
+  TGSamples       *samples; /* if there are any, the start is made of them for each plan */
 
   TGProgressFn *progress;
   void         *progress_context;

@@ -170,8 +170,10 @@ void JournalKeepRun(Journal *journal)
 void JournalFinishRun(Journal *journal)
 {
   const size_t settings = journal->study->settings.count;
+  RunRecord   *record   = &journal->report.runs[journal->finished];
 
-  if (settings) journal->report.runs[journal->finished].setting_count = (double)settings;
+  if (settings) record->setting_count = (double)settings;
+  if (journal->request->guess.count) ReplaceString(&record->guess_digest, journal->request->guess.digest);
   CountRun(journal);
   journal->is_unsaved = true;
 }

@@ -40,6 +40,7 @@ const KnownOption known_options[] = {
     {"kernel", VALUE_WORD, ROLE_SOLVER},
     {"double_mesh", VALUE_FLAG, ROLE_SOLVER},
     {"eval", VALUE_FORMULA, ROLE_STUDY},
+    {"guess_file", VALUE_PATH, ROLE_STUDY},
     {"compare", VALUE_PATH, ROLE_STUDY},
     {"report", VALUE_PATH, ROLE_PROGRAM},
     {"resume", VALUE_FLAG, ROLE_PROGRAM},

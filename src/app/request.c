@@ -57,6 +57,8 @@ static PetscErrorCode ReadAll(PetscObject object, Request *request)
   PetscCall(
       TGOptionsText(object, (TGOption){"-eval", "none", "Print the solution at x1,x2,... or at a:step:b"}, &text));
   PetscCall(PetscStrallocpy(text, &request->points));
+  PetscCall(TGOptionsText(object, (TGOption){"-guess_file", "none", "Start from a solution file, .csv or .h5"}, &text));
+  if (text) PetscCall(GuessFileRead(PetscObjectComm(object), text, &request->guess));
   PetscCall(ReadReport(object, request));
   PetscCall(ReadOutput(object, request));
   PetscCall(TGOptionsChoice(object, (TGOption){"-progress", "bar on a terminal, else lines", "How a long job is shown"},
@@ -88,6 +90,7 @@ PetscErrorCode RequestDestroy(Request *request)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(request->points));
+  PetscCall(GuessFileDestroy(&request->guess));
   PetscCall(PetscFree(request->report_path));
   PetscCall(PetscFree(request->output_path));
   PetscFunctionReturn(PETSC_SUCCESS);

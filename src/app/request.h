@@ -3,6 +3,7 @@
 #define TG_APP_REQUEST_H
 
 #include "app/console.h"
+#include "app/guess_file.h"
 #include "app/study.h"
 #include "io/report.h"
 #include "io/solution_file.h"
@@ -11,6 +12,7 @@ typedef struct {
   char         *points;                    /* the text of -eval, or NULL; the values may differ from run to run */
   size_t        point_count;               /* of -eval, once the first run is checked */
   char         *report_path, *output_path; /* NULL if not asked for */
+  GuessFile     guess;
   ReportFormat  report_format;
   SolutionFile  output; /* all but what depends on the run */
   PetscBool     resume, view;

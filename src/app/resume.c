@@ -170,6 +170,9 @@ static bool PlaceRun(Match *match, const Request *request, RunRecord *run, Resum
   if (run->point_count != RequestPointCount(request, &match->old)) {
     return Fail(match->why, "it is damaged: run %zu has other points than -eval", rest + 1);
   }
+  if (strcmp(run->guess_digest ? run->guess_digest : "", request->guess.digest) != 0) {
+    return Fail(match->why, "it was made from other numbers than the file of -guess_file now holds");
+  }
   for (Axis axis = AXIS_COUNT; axis--; rest /= match->extents[axis]) positions[axis] = rest % match->extents[axis];
   if (study->settings.count && !MatchSetting(match, run, positions[AXIS_SETTING])) return false;
   for (Axis axis = 0; axis < AXIS_COUNT; axis++)

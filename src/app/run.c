@@ -73,6 +73,10 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   PetscCall(TGSolverGetProblem(job->solver, &problem));
   PetscCall(TGProblemGetInterval(problem, &job->a, &job->b));
   if (job->start) PetscCall(SetStart(job, problem));
+  /* Later runs of a branch will have a start, maybe from another interval than the file's. */
+  else if (job->request.guess.count && (purpose != TO_CHECK || StudyPosition(study, run, AXIS_PARAM) == 0)) {
+    PetscCall(GuessFileApply(&job->request.guess, &job->database.loaded, job->solver));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

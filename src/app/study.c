@@ -189,9 +189,11 @@ static void KeepToAlgorithm(const Study *study, const char *name, const char *al
 
 void StudyRunOptions(const Study *study, size_t run, OptionList *options)
 {
-  OptionList parameters = {.keeps_case = true};
+  const char *guess_file = OptionListGet(study->given, "guess_file");
+  OptionList  parameters = {.keeps_case = true};
 
   CopyOptions(study, ROLE_SOLVER, options);
+  if (guess_file) OptionListSet(options, "guess_file", guess_file);
   for (Axis axis = 0; axis < AXIS_SETTING; axis++) {
     if (study->values[axis].count) OptionListSet(options, StudyAxisName(study, axis), StudyValue(study, run, axis));
   }

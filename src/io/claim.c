@@ -18,7 +18,7 @@ enum {
   TURN_POLLS   = 1000 /* a turn lasts for one write, so after ten seconds its holder must have been killed */
 };
 
-static const uint64_t no_file = 0;
+static const uint64_t no_file = 0; /* the digest of nothing */
 
 /* Global, since a signal handler can reach nothing else. */
 static char                  lock_path[PATH_MAX], turn_path[PATH_MAX];
@@ -29,14 +29,6 @@ void ClaimAbandon(void)
   if (has_turn) unlink(turn_path);
   if (has_lock) unlink(lock_path);
   has_turn = has_lock = 0;
-}
-
-/* Fowler, Noll and Vo's hash. */
-static uint64_t Digest(uint64_t digest, const char *bytes, size_t count)
-{
-  if (digest == no_file) digest = 0xCBF29CE484222325;
-  for (size_t i = 0; i < count; i++) digest = (digest ^ (unsigned char)bytes[i]) * 0x100000001B3;
-  return digest;
 }
 
 static uint64_t DigestOfFile(const char *path)

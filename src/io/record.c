@@ -23,6 +23,7 @@ const Field run_fields[] = {
     {"setting_count", offsetof(RunRecord, setting_count), FIELD_REAL, true},
     {"param", offsetof(RunRecord, param), FIELD_STRING, true},
     {"param_value", offsetof(RunRecord, param_value), FIELD_REAL, true},
+    {"guess_digest", offsetof(RunRecord, guess_digest), FIELD_STRING, true},
     {"output", offsetof(RunRecord, output), FIELD_STRING, true},
     {"converged", offsetof(RunRecord, converged), FIELD_TRUTH, false},
     {"message", offsetof(RunRecord, message), FIELD_STRING, false},

@@ -40,7 +40,7 @@ extern const char *const set_keys[SET_COUNT];
 typedef struct {
   TGIndex      number, N, ranks;
   char        *problem, *mesh_type, *algorithm, *storage, *kernel, *message;
-  char        *setting, *setting_options, *param, *output;
+  char        *setting, *setting_options, *param, *guess_digest, *output;
   double       eps, c0, tol, setting_count, param_value, error, error_estimate, seconds;
   bool         converged;
   LevelRecord *levels;

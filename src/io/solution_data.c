@@ -1,5 +1,6 @@
 #include "io/solution_data.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,24 +46,22 @@ static void ReadComment(SolutionData *data, const char *comment)
   free(name);
 }
 
-static bool StartsWithNumber(CsvReader *csv)
+static bool IsHeader(const CsvReader *csv)
 {
-  const char *cell = CsvCell(csv, 0);
-
-  return *cell && strchr("+-.0123456789", *cell);
+  for (size_t j = 0; j < csv->count; j++) {
+    if (strcmp(CsvCell(csv, j), "x") == 0) return true;
+  }
+  return false;
 }
 
-/* The header is the last row before the numbers; a title may stand above it. Leaves the first row of numbers in hand.
- */
+/* Passes over any title, and leaves the first row after the header in hand. */
 static void ReadHeader(SolutionData *data, CsvReader *csv)
 {
-  while (CsvNextRow(csv) && !StartsWithNumber(csv)) {
+  while (CsvNextRow(csv) && !IsHeader(csv)) {
     if (CsvIsComment(csv)) ReadComment(data, CsvCell(csv, 0));
-    else if (!SolutionDataFind(data, "x")) {
-      for (; data->column_count; data->column_count--) free(data->columns[data->column_count - 1].name);
-      for (size_t j = 0; j < csv->count && j < MAX_FILE_COLUMNS; j++) SolutionDataAddColumn(data, CsvCell(csv, j));
-    } else return;
   }
+  for (size_t j = 0; j < csv->count && j < MAX_FILE_COLUMNS; j++) SolutionDataAddColumn(data, CsvCell(csv, j));
+  CsvNextRow(csv);
 }
 
 static bool ReadValue(SolutionData *data, CsvReader *csv, size_t j, Text *why)
@@ -76,12 +75,21 @@ static bool ReadValue(SolutionData *data, CsvReader *csv, size_t j, Text *why)
   return (end && !*end) || CsvFail(csv, j, column->name, why);
 }
 
+/* A column that starts with one holds the user's notes. */
+static bool IsWord(const char *cell)
+{
+  char *end;
+
+  (void)strtod(cell, &end);
+  return isalpha((unsigned char)*cell) && *end;
+}
+
 static bool ReadRows(SolutionData *data, CsvReader *csv, ColumnChoiceFn *wanted, void *context, Text *why)
 {
   for (size_t j = 0; j < data->column_count; j++) {
     SolutionColumn *column = &data->columns[j];
 
-    if (!wanted(data, column->name, context)) continue;
+    if (!wanted(data, column->name, context) || (strcmp(column->name, "x") != 0 && IsWord(CsvCell(csv, j)))) continue;
     if (SolutionDataFind(data, column->name) != column)
       return FailQuoting(why, "it has two columns ", column->name, "");
     column->values = GrowArray(NULL, 0, sizeof *column->values);
@@ -109,7 +117,7 @@ static bool ReadCsv(SolutionData *data, const char *path, ColumnChoiceFn *wanted
   CsvOpen(&csv, TextString(&text));
   ReadHeader(data, &csv);
   ok = ok && SolutionDataCheckVersion(data, why) &&
-       (data->column_count || Fail(why, "it has no header, such as x,u, to name its columns")) &&
+       (data->column_count || Fail(why, "it has no header with a column x, such as x,u")) &&
        (!wanted || ReadRows(data, &csv, wanted, context, why));
   CsvClose(&csv);
   TextDestroy(&text);

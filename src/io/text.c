@@ -69,6 +69,13 @@ char *Trim(char *string)
   return string;
 }
 
+uint64_t Digest(uint64_t digest, const void *bytes, size_t count)
+{
+  if (!digest) digest = 0xCBF29CE484222325;
+  for (size_t i = 0; i < count; i++) digest = (digest ^ ((const unsigned char *)bytes)[i]) * 0x100000001B3;
+  return digest;
+}
+
 const char *TextString(const Text *text) { return text->data ? text->data : ""; }
 
 /* Lengthens the text by `count` bytes, and returns the first of them. */

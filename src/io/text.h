@@ -30,6 +30,8 @@ bool EndsWith(const char *string, const char *suffix);
 bool IsAmong(const char *word, const char *const words[]);
 /* Cuts the blanks off the end in place, and returns the first character that is not one. */
 char *Trim(char *string);
+/* Fowler, Noll and Vo's hash, to tell whether something has changed. It goes on from `digest`, which is 0 at first. */
+uint64_t Digest(uint64_t digest, const void *bytes, size_t count);
 
 /* Never NULL; valid until the text changes. */
 const char *TextString(const Text *text);
