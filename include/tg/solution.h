@@ -95,7 +95,7 @@ TG_EXTERN PetscErrorCode TGSolutionGetFunctionNodes(TGSolution solution, PetscIn
 TG_EXTERN PetscErrorCode TGSolutionGetNodeErrors(TGSolution solution, PetscInt count, const TGIndex nodes[],
                                                  PetscReal error[]);
 
-/* Not collective. The same for any function. */
+/* Not collective. The same for any function; NaN for one that the exact solution leaves out. */
 TG_EXTERN PetscErrorCode TGSolutionGetFunctionNodeErrors(TGSolution solution, PetscInt function, PetscInt count,
                                                          const TGIndex nodes[], PetscReal error[]);
 

@@ -92,7 +92,8 @@ def open_csv(path: Path) -> Iterator[Source]:
                 break
         sample = list(itertools.islice(file, 2))
         lines = itertools.chain(sample, file)
-        notes = {name for row in sheet.rows(sample) for name, cell in zip(header, row) if cell[:1].isalpha()}
+        notes = {name for row in sheet.rows(sample) for name, cell in zip(header, row)
+                 if cell[:1].isalpha() and cell.lower() not in ("nan", "inf")}
 
         def read(columns: list[str], first: int, count: int) -> Array:
             return parse_lines(sheet, list(itertools.islice(lines, count)), header, columns)
@@ -162,7 +163,8 @@ def read_source(name: str, source: Source, is_wanted: Callable[[str], bool]) -> 
                if key.startswith("unknown_")][:4]
     remarks += [] if int(attributes.get("converged", 1)) else ["tolerance NOT met"]
     a, b = map(float, attributes["interval"].split()) if "interval" in attributes else (x[0], x[-1])
-    return Solution(name, settings, remarks, variable, (a, b), nodes, x, dict(zip(meanings.values(), values)))
+    known = {meaning: column for meaning, column in zip(meanings.values(), values) if not np.isnan(column).all()}
+    return Solution(name, settings, remarks, variable, (a, b), nodes, x, known)
 
 
 def read_solution(path: Path, with_errors: bool) -> Solution:

@@ -27,6 +27,13 @@ bool JournalOpen(Journal *journal, Text *why)
   return AtomicFileCheck(path, 0, why) && ClaimTake(&journal->claim, path, why);
 }
 
+static bool HasErrors(const SolutionData *data)
+{
+  const char *columns = OptionListGet(&data->attributes, "columns");
+
+  return columns ? strstr(columns, "=error(") != NULL : SolutionDataFind(data, "error") != NULL;
+}
+
 /* Names say little: another study may have written the file, or this one while its runs had other numbers. */
 static bool HoldsSolution(const Journal *journal, size_t run, const char *path)
 {
@@ -39,8 +46,8 @@ static bool HoldsSolution(const Journal *journal, size_t run, const char *path)
 
   const char *found =
       SolutionDataRead(&data, path, NULL, NULL, &why) ? OptionListGet(&data.attributes, "options") : NULL;
-  const bool holds = found && strcmp(found, TextString(&wanted)) == 0 &&
-                     (!journal->request->output.with_error || SolutionDataFind(&data, "error"));
+  const bool holds =
+      found && strcmp(found, TextString(&wanted)) == 0 && (!journal->request->output.with_error || HasErrors(&data));
   SolutionDataDestroy(&data);
   OptionListDestroy(&options);
   TextDestroy(&wanted);

@@ -26,7 +26,8 @@ static PetscErrorCode ReadOutput(PetscObject object, Request *request)
   const char *path, *lack;
 
   PetscFunctionBegin;
-  PetscCall(TGOptionsText(object, (TGOption){"-output", "none", "Write x, u and u' as .csv or .h5"}, &path));
+  PetscCall(
+      TGOptionsText(object, (TGOption){"-output", "none", "Write the solution at its nodes as .csv or .h5"}, &path));
   PetscCall(TGOptionsIndex(object, (TGOption){"-output_points", "all", "Keep so many nodes, evenly by index"},
                            &request->output.points, &thinned));
   PetscCall(TGOptionsFlag(object, (TGOption){"-output_error", "off", "Write u minus the exact solution too"},

@@ -241,6 +241,8 @@ PetscErrorCode RunWriteSolution(Job *job, size_t run)
   OptionListPrint(&job->database.loaded, &options);
   file.path     = TextString(&job->scratch);
   file.options  = TextString(&options);
+  file.a        = job->a;
+  file.b        = job->b;
   file.progress = OnWriteProgress;
   file.context  = &job->console;
 

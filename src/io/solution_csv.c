@@ -4,14 +4,23 @@
 
 #include "io/solution_writer.h"
 
+static void WriteComments(FILE *stream, const OptionList *attributes)
+{
+  for (size_t i = 0; i < attributes->count; i++) {
+    fprintf(stream, "# %s: %s\n", attributes->items[i].name, attributes->items[i].value);
+  }
+}
+
 static void WriteHeader(const SolutionWriter *writer)
 {
   FILE *stream = writer->target.stream;
 
   fprintf(stream, "# format_version: %d\n# options: %s\n# eps: %.17g\n# converged: %d\n", SOLUTION_VERSION,
           writer->file->options, writer->summary->eps, writer->summary->reason > 0);
+  WriteComments(stream, &writer->texts);
+  WriteComments(stream, &writer->numbers);
   for (int j = 0; j < writer->column_count; j++) {
-    fprintf(stream, "%s%c", solution_columns[j], j + 1 < writer->column_count ? ',' : '\n');
+    fprintf(stream, "%s%c", writer->names.items[j].name, j + 1 < writer->column_count ? ',' : '\n');
   }
 }
 
@@ -22,7 +31,7 @@ static void WriteRows(SolutionWriter *writer, int count)
 
   for (int i = 0; i < count; i++) {
     fprintf(stream, "%.17g,%.17g,%.17g", columns[0][i], columns[1][i], columns[2][i]);
-    if (writer->file->with_error) fprintf(stream, ",%.17g", columns[3][i]);
+    for (int j = 3; j < writer->column_count; j++) fprintf(stream, ",%.17g", columns[j][i]);
     fputc('\n', stream);
   }
   if (ferror(stream)) Fail(&writer->why, "cannot write it: %s", strerror(errno));

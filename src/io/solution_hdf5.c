@@ -24,12 +24,19 @@ static bool WriteAttributes(const SolutionWriter *writer, hid_t file)
 {
   const int   version = SOLUTION_VERSION, converged = writer->summary->reason > 0;
   const hid_t string = H5Tcopy(H5T_C_S1);
-  const bool  ok     = H5Tset_size(string, H5T_VARIABLE) >= 0 && H5Tset_cset(string, H5T_CSET_UTF8) >= 0 &&
-                  WriteAttribute(file, "format_version", H5T_NATIVE_INT, &version) &&
-                  WriteAttribute(file, "options", string, &writer->file->options) &&
-                  WriteAttribute(file, "eps", H5T_NATIVE_DOUBLE, &writer->summary->eps) &&
-                  WriteAttribute(file, "converged", H5T_NATIVE_INT, &converged);
+  bool        ok     = H5Tset_size(string, H5T_VARIABLE) >= 0 && H5Tset_cset(string, H5T_CSET_UTF8) >= 0 &&
+            WriteAttribute(file, "format_version", H5T_NATIVE_INT, &version) &&
+            WriteAttribute(file, "options", string, &writer->file->options) &&
+            WriteAttribute(file, "eps", H5T_NATIVE_DOUBLE, &writer->summary->eps) &&
+            WriteAttribute(file, "converged", H5T_NATIVE_INT, &converged);
 
+  for (const Option *text = writer->texts.items; ok && text < writer->texts.items + writer->texts.count; text++) {
+    ok = WriteAttribute(file, text->name, string, &text->value);
+  }
+  for (size_t i = 0; ok && i < writer->numbers.count; i++) {
+    ok = WriteAttribute(file, writer->numbers.items[i].name, H5T_NATIVE_DOUBLE,
+                        &(double){strtod(writer->numbers.items[i].value, NULL)});
+  }
   H5Tclose(string);
   return ok;
 }
@@ -41,7 +48,8 @@ static bool CreateDatasets(const SolutionWriter *writer, hid_t file)
   bool ok = H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY) >= 0 && H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER) >= 0;
 
   for (int j = 0; ok && j < writer->column_count; j++) {
-    ok = H5Dclose(H5Dcreate2(file, solution_columns[j], H5T_IEEE_F64LE, space, H5P_DEFAULT, layout, H5P_DEFAULT)) >= 0;
+    ok = H5Dclose(H5Dcreate2(file, writer->names.items[j].name, H5T_IEEE_F64LE, space, H5P_DEFAULT, layout,
+                             H5P_DEFAULT)) >= 0;
   }
   H5Pclose(layout);
   H5Sclose(space);
@@ -68,11 +76,9 @@ static void Reserve(SolutionWriter *writer, off_t bytes)
    So the space is secured before either needs it, and again after HDF5 has emptied the file. */
 static void LayOut(SolutionWriter *writer)
 {
-  const off_t bytes =
-      (off_t)(SolutionFileBytes(writer->file, writer->summary->node_count) + (double)strlen(writer->file->options));
   struct stat status;
 
-  Reserve(writer, bytes);
+  Reserve(writer, (off_t)SolutionWriterBytes(writer));
   if (writer->why.length) return;
   const hid_t access = Hdf5CreateAccess();
   errno              = 0;
@@ -123,7 +129,7 @@ static PetscErrorCode WriteRows(SolutionWriter *writer, const char *path)
   if (size > 1 && H5Pset_fapl_mpio(access, writer->comm, MPI_INFO_NULL) < 0) NoteFailure(writer, 0);
   const hid_t file = H5Fopen(path, H5F_ACC_RDWR, access);
   H5Pclose(access);
-  for (int j = 0; j < writer->column_count; j++) datasets[j] = H5Dopen2(file, solution_columns[j], H5P_DEFAULT);
+  for (int j = 0; j < writer->column_count; j++) datasets[j] = H5Dopen2(file, writer->names.items[j].name, H5P_DEFAULT);
   PetscCall(WriteOwnRows(writer, datasets));
   for (int j = 0; j < writer->column_count; j++) {
     if (H5Dclose(datasets[j]) < 0) NoteFailure(writer, errno);

@@ -79,9 +79,9 @@ PetscErrorCode TGVerifierGetNodeErrors(const TGVerifier *verifier, const TGFunct
                                        PetscInt count, const TGIndex nodes[], PetscReal errors[])
 {
   PetscFunctionBegin;
-  TGCheckInput(verifier && IsKnown(verifier, function), PETSC_COMM_SELF,
-               "The problem has no exact solution; give one with -exact");
-  for (PetscInt first = 0; first < count; first += BATCH)
+  TGCheckInput(verifier, PETSC_COMM_SELF, "The problem has no exact solution; give one with -exact");
+  for (PetscInt i = 0; !IsKnown(verifier, function) && i < count; i++) errors[i] = NAN;
+  for (PetscInt first = 0; IsKnown(verifier, function) && first < count; first += BATCH)
     PetscCall(
         GetBatchErrors(verifier, answer, function, PetscMin(BATCH, count - first), nodes + first, errors + first));
   PetscFunctionReturn(PETSC_SUCCESS);
