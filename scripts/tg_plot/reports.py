@@ -33,7 +33,7 @@ def points_in(sheet: Sheet, row: dict[str, str]) -> list[Record]:
     points: dict[str, Record] = {}
     for (key, place), value in values_in(sheet, row, r"(x|u|du)_(\d+)").items():
         points.setdefault(place, {})[key] = value
-    for (name, place), value in values_in(sheet, row, r"value_(.+)_(\d+)").items():
+    for (place, name), value in values_in(sheet, row, r"values_(\d+):(.+)").items():
         points.setdefault(place, {}).setdefault("values", {})[name] = value
     return [points[place] for place in sorted(points, key=int)]
 
@@ -48,7 +48,7 @@ def run_in(sheet: Sheet, rows: list[dict[str, str]]) -> Record:
             **{key: number(first, f"run_{key}") for key in TOTALS},
             "converged": truth(first["converged"], "converged"),
             "levels": [{key: number(row, key) for key in TOTALS} for row in rows],
-            "unknowns": {name: value for (name,), value in values_in(sheet, first, r"unknown_(.+)").items()},
+            "unknowns": {name: value for (name,), value in values_in(sheet, first, r"unknowns:(.+)").items()},
             "eval": points_in(sheet, first)}
 
 
