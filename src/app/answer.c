@@ -1,6 +1,7 @@
 #include "app/answer.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 bool ShowsOverview(const Study *study, bool has_tolerance)
@@ -15,7 +16,16 @@ PetscReal MiddleOf(PetscReal a, PetscReal b)
   return isinf(b) ? a : a + (b - a) / 2;
 }
 
-/* Adds each function and derivative to each point's list, under a name such as f''. `values` is room for `count`. */
+char *NameOfDerivative(const char *function, PetscInt order)
+{
+  Text name = {0};
+
+  TextAppend(&name, function);
+  for (PetscInt prime = 0; prime < order; prime++) TextAppendChar(&name, '\'');
+  return TextRelease(&name);
+}
+
+/* Adds each function and derivative to each point's list. `values` is room for `count`. */
 static PetscErrorCode Evaluate(TGSolution solution, size_t count, const PetscReal x[], PetscReal values[],
                                PointRecord points[])
 {
@@ -26,14 +36,11 @@ static PetscErrorCode Evaluate(TGSolution solution, size_t count, const PetscRea
   for (size_t i = 0; i < count; i++) values[i] = NAN;
   for (PetscInt function = 0; function < summary->function_count; function++) {
     for (PetscInt derivative = 0; derivative <= summary->derivative_counts[function]; derivative++) {
-      Text name = {0};
-
       if (summary->node_count)
         PetscCall(TGSolutionEvaluateFunction(solution, function, derivative, (PetscInt)count, x, values));
-      TextAppend(&name, summary->function_names[function]);
-      for (PetscInt prime = 0; prime < derivative; prime++) TextAppendChar(&name, '\'');
-      for (size_t i = 0; i < count; i++) NamedValuesAdd(&points[i].values, TextString(&name), values[i]);
-      TextDestroy(&name);
+      char *name = NameOfDerivative(summary->function_names[function], derivative);
+      for (size_t i = 0; i < count; i++) NamedValuesAdd(&points[i].values, name, values[i]);
+      free(name);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -13,6 +13,9 @@ bool ShowsOverview(const Study *study, bool has_tolerance);
 /* The middle of an interval; on a half-line, its finite end. */
 PetscReal MiddleOf(PetscReal a, PetscReal b);
 
+/* Such as f''. Release it with free(). */
+char *NameOfDerivative(const char *function, PetscInt order);
+
 /* Collective. Gives the record the unknown constants, and the values at each of its points. */
 PetscErrorCode AnswerTakeValues(TGSolution solution, RunRecord *record);
 /* Collective. Gives it the values at the ends and the middle of [a, b], and each function's extremes. */

@@ -7,7 +7,6 @@
 #include "app/database.h"
 #include "app/failure.h"
 #include "app/journal.h"
-#include "app/shape.h"
 
 typedef struct {
   MPI_Comm    comm;
@@ -30,7 +29,6 @@ typedef struct {
   RunRecord  answer;           /* only its points and sets, which wait for the run's record */
   TGSolution start;            /* the last converged solution on the branch */
   PetscReal  start_a, start_b; /* its interval */
-  Shape      shape;            /* of the start, where this run has another interval */
 } Job;
 
 /* Collective, once PETSc runs and `given` is in its database. Prints the results, and the reason for any failure. */

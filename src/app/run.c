@@ -4,6 +4,7 @@
 #include "app/answer.h"
 #include "app/job.h"
 #include "app/option_names.h"
+#include "app/stretch.h"
 
 static PetscErrorCode OnSolveProgress(TGIndex n, PetscReal done, void *context)
 {
@@ -40,14 +41,11 @@ static void AdaptOptions(const Job *job, size_t run, Purpose purpose, OptionList
   }
 }
 
-static PetscErrorCode SetStart(Job *job, TGProblem problem)
+static PetscErrorCode SetStart(Job *job)
 {
   PetscFunctionBegin;
   if (job->a == job->start_a && job->b == job->start_b) PetscCall(TGSolverSetStart(job->solver, job->start));
-  else {
-    PetscCall(ShapeOfSolution(job->start, job->start_a, job->start_b, &job->shape));
-    PetscCall(TGProblemSetGuess(problem, ShapeProfile, &job->shape));
-  }
+  else PetscCall(SetStretchedStart(job->solver, job->start, job->start_a, job->start_b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,7 +70,7 @@ static PetscErrorCode CreateSolver(Job *job, size_t run, Purpose purpose)
   PetscCall(TGSolverSetProgress(job->solver, OnSolveProgress, job));
   PetscCall(TGSolverGetProblem(job->solver, &problem));
   PetscCall(TGProblemGetInterval(problem, &job->a, &job->b));
-  if (job->start) PetscCall(SetStart(job, problem));
+  if (job->start) PetscCall(SetStart(job));
   /* Later runs of a branch will have a start, maybe from another interval than the file's. */
   else if (job->request.guess.count && (purpose != TO_CHECK || StudyPosition(study, run, AXIS_PARAM) == 0)) {
     PetscCall(GuessFileApply(&job->request.guess, &job->database.loaded, job->solver));

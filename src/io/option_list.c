@@ -53,12 +53,15 @@ static void AppendShellWord(Text *text, const char *word)
   bool plain = true;
 
   for (const char *c = word; *c; c++) plain = plain && (isalnum((unsigned char)*c) || strchr("+,-./:=_", *c));
-  if (!plain) TextAppendChar(text, '\'');
+
+  /* Primes are easier to read in double quotes, if nothing else has a meaning there. */
+  const char quote = strchr(word, '\'') && !strpbrk(word, "\"$`\\!") ? '"' : '\'';
+  if (!plain) TextAppendChar(text, quote);
   for (const char *c = word; *c; c++) {
-    if (*c == '\'') TextAppend(text, "'\\''");
+    if (*c == quote) TextAppend(text, "'\\''");
     else TextAppendChar(text, iscntrl((unsigned char)*c) ? ' ' : *c);
   }
-  if (!plain) TextAppendChar(text, '\'');
+  if (!plain) TextAppendChar(text, quote);
 }
 
 void OptionListPrint(const OptionList *list, Text *text)
