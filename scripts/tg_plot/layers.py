@@ -10,6 +10,7 @@ from .solutions import Array, Solution
 
 MOST_LAYERS = 3  # of one function in one file
 SAME_SCALE = 6  # layers whose widths differ by less are legible in one panel
+STEEP = 10  # times the slope of the panel's diagonal; a gentler part is enlarged only if it is very narrow
 SETTLED = 0.01  # of a function's range: towards infinity, it is not drawn much beyond where it changes by less
 
 
@@ -35,7 +36,7 @@ def last_change(x: Array, columns: list[Array]) -> float:
     places = []
     for values in columns:
         changing = np.flatnonzero(np.abs(values - values[-1]) > SETTLED * np.ptp(values))
-        if len(changing) and abs(x[-1] - x[changing[-1]]) > reach / 4:
+        if len(changing) and abs(x[-1] - x[changing[-1] + 1]) > reach / 4:
             places.append(changing[-1] + 1)
     return float(x[max(places, default=-1)])
 
@@ -96,8 +97,14 @@ def narrow_changes(solution: Solution, name: str, least_change: float) -> list[W
     least = max(least_change * np.ptp(u[seen]), 1e-9 * np.abs(u[seen]).max())
     windows = merge([window_round(x[run], slope[run]) for run in runs if np.ptp(u[run]) > least])
     windows = [Window(max(low, whole.low), min(high, whole.high)) for low, high in windows]
-    narrow = [window for window in windows if 0 < window.width < whole.width / 4]
-    return sorted(narrow, key=lambda window: -float(np.ptp(u[(x >= window.low) & (x <= window.high)])))
+
+    def within(window: Window) -> Array:
+        return (x >= window.low) & (x <= window.high)
+
+    def is_hard_to_see(window: Window) -> bool:
+        is_steep = slope[within(window)].max(initial=0) > STEEP * np.ptp(u[seen]) / whole.width
+        return 0 < window.width < whole.width / (4 if is_steep else 16)
+    return sorted(filter(is_hard_to_see, windows), key=lambda window: -float(np.ptp(u[within(window)])))
 
 
 def find_layers(solution: Solution, name: str) -> list[Window]:

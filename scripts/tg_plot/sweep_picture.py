@@ -71,7 +71,7 @@ def choose_panels(samples: list[Sample], asked: list[str] | None) -> dict[str, l
 
 
 def name_places(samples: list[Sample]) -> dict[int | None, str]:
-    """A point by its x, unless that moves with the parameter. A report has no number for an infinite one."""
+    """A point by its x, unless that moves with the parameter."""
     places: dict[int | None, set[float | None]] = {}
     for sample in samples:
         places.setdefault(sample.point, set()).add(sample.x)

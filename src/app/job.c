@@ -169,9 +169,14 @@ static Status SolveRun(Job *job, size_t run)
 
 static PetscErrorCode WriteMissingSolution(Job *job, size_t run)
 {
+  const TGSummary *summary;
+
   PetscFunctionBegin;
   ConsoleStartRun(&job->console, run, WorkOf(job, run));
   PetscCall(RunSolve(job, run));
+  PetscCall(TGSolutionGetSummary(job->solution, &summary));
+  PetscCheck(summary->node_count, job->comm, PETSC_ERR_NOT_CONVERGED,
+             "run %zu, solved again to write its solution, now fails: %s", run + 1, summary->message);
   PetscCall(RunWriteSolution(job, run));
   job->journal.is_unsaved = true;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,7 +16,7 @@ sys.path.insert(0, str(ROOT / "scripts"))
 import plot  # noqa: E402
 
 
-class Plot(Case):
+class Drawing(Case):
     def setUp(self):
         super().setUp()
         self.addCleanup(os.chdir, os.getcwd())
@@ -43,6 +43,8 @@ class Plot(Case):
         self.assertTrue(3 * width < high - low < 30 * width, (low, high))
         self.assertGreater(np.ptp(axes.lines[curve].get_ydata()), 0.95 * rise)
 
+
+class Plot(Drawing):
     def write_hdf5(self, name, version=1, **columns):
         with h5py.File(name, "w") as file:
             file.attrs.update(format_version=version, eps=1.0, converged=1)
@@ -128,6 +130,15 @@ class Plot(Case):
         self.write_hdf5("u.h5", x=x, u=np.hypot(x, 1e-5), du=x / np.hypot(x, 1e-5))
         _, corner = self.draw("solution u.h5")
         self.assertLess(np.ptp(corner.get_xlim()), 3e-4)
+
+    def test_the_far_nodes_of_an_infinite_interval_are_left_out(self):
+        x = np.concatenate([np.linspace(0, 6, 25), 7 * 1.5 ** np.arange(25)])
+        self.write_hdf5("f.h5", x=x, f=x - 1 + np.exp(-x), df=1 - np.exp(-x), g=np.sin(2 * x) * np.exp(-x * x))
+        with h5py.File("f.h5", "r+") as file:
+            file.attrs["interval"] = "0 inf"
+        f, g = self.draw("solution f.h5")
+        self.assertEqual((f.get_ylabel(), g.get_ylabel()), ("f", "g"))
+        self.assertTrue(5 < f.get_xlim()[1] < 8 and f.get_ylim()[1] < 8, (f.get_xlim(), f.get_ylim()))
 
     def test_what_a_spreadsheet_saved_gives_the_same_curves(self):
         for kind, sample in (("solution", "solution_v1.csv"), ("convergence", "report_v1.csv")):

@@ -98,6 +98,12 @@ class Solutions(Case):
         self.report("-N 4,8,12 -resume -output u.csv -output_error")
         self.assertIn("error", read_csv(self.folder / "u-3.csv")[1])
 
+    def test_a_file_that_cannot_be_made_again_is_no_success(self):
+        self.report("-f -exp(u) -N 8")
+        self.write("report.json", self.read("report.json").replace("-exp(u)", "-9*exp(u)"))
+        result = self.tg("-f -9*exp(u) -N 8 -report report.json -resume -output u.csv", status=1)
+        self.assertIn("now fails", result.stderr)
+
     def test_files_follow_their_runs(self):
         self.report("-N 4,8 -eps 0.1,0.01 -output u.csv")
         last = (self.folder / "u-4.csv").stat()
