@@ -87,6 +87,8 @@ class Leaks(Case):
         self.write("list", "a:\nb: -pc_type bjacobi\n")
         for arguments, status in (("-eps 1,0.1 -N 8,16 -eval 0.5 -report r.tex -output u.csv", 0),
                                   ("-f -a*exp(u) -param a=1,9,2 -N 8 -compare list -report r.json -resume", 1),
+                                  ("-eps 1,0.5,0.1 -N 8,16 -eval 0.5 -report r.tex -output u.csv -resume", 0),
+                                  ("-f u -guess_file u-1.csv", 0), ("-f u -interval 0,2 -guess_file u-1.csv", 2),
                                   ("-help", 0), ("-eval 0.5,2", 2), ("-eps 1,0,01", 2)):
             with self.subTest(arguments):
                 result = self.tg(arguments + " -malloc_debug -malloc_dump", status=status)

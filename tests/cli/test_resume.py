@@ -163,6 +163,16 @@ class TwoJobs(Waiting):
         self.report("-N 8", env=env)
         self.assertEqual(self.files(), ["list", "report.json"])
 
+    def test_a_job_waits_while_another_replaces_the_report(self):
+        self.write(".report.json.turn", "")
+        process = self.start("-N 8 -report report.json -output u.csv")
+        while process.poll() is None and "u.csv" not in self.files():
+            time.sleep(0.01)
+        time.sleep(0.2)
+        self.write("report.json", "another job's")
+        (self.folder / ".report.json.turn").unlink()
+        self.assertEqual((process.wait(), self.read("report.json")), (3, "another job's"))
+
     def test_nothing_is_lost_where_the_jobs_cannot_see_each_other(self):
         first = self.start_and_hold()
         (self.folder / ".report.json.lock").unlink()
