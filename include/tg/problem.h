@@ -7,6 +7,7 @@
 #define TG_PROBLEM_EXAMPLE1 "example1"
 #define TG_PROBLEM_EXAMPLE2 "example2"
 #define TG_PROBLEM_FORMULA "formula"     /* chosen by giving TG_FORMULA_F */
+#define TG_PROBLEM_EQUATION "equation"   /* chosen by giving TG_FORMULA_EQUATION */
 #define TG_PROBLEM_CALLBACKS "callbacks" /* chosen by TGProblemSetReaction() */
 
 typedef enum { TG_END_LEFT, TG_END_RIGHT } TGEnd;
@@ -20,7 +21,12 @@ typedef enum {
   TG_FORMULA_LEFT,
   TG_FORMULA_RIGHT,
   TG_FORMULA_EXACT,
-  TG_FORMULA_GUESS
+  TG_FORMULA_GUESS,
+  TG_FORMULA_EQUATION,   /* "EQ; EQ", in place of f, k and the geometry */
+  TG_FORMULA_CONDITIONS, /* "EQ; EQ", in place of left and right */
+  TG_FORMULA_UNKNOWN,    /* "c=0.5, E=1" */
+  TG_FORMULA_DEFINE,     /* "name=formula; name(a,b)=formula" */
+  TG_FORMULA_VARIABLE    /* a name */
 } TGFormulaRole;
 
 /* A block of points, in no particular order. Only tg makes one, so later releases may add members.
@@ -55,14 +61,15 @@ typedef PetscErrorCode TGConditionFn(const TGPoints *end, PetscReal u, PetscReal
 TG_EXTERN PetscErrorCode TGProblemSetType(TGProblem problem, const char type[]);
 /* -eps. The default is 1e-2 for the examples, and 1 otherwise. */
 TG_EXTERN PetscErrorCode TGProblemSetEps(TGProblem problem, PetscReal eps);
-/* -interval */
+/* -interval. An end may be infinite. */
 TG_EXTERN PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b);
 /* -geometry */
 TG_EXTERN PetscErrorCode TGProblemSetGeometry(TGProblem problem, TGGeometry geometry);
 /* -landmarks: points where the data change too sharply for a mesh to stumble on. Those of formulas are found by tg. */
 TG_EXTERN PetscErrorCode TGProblemSetLandmarks(TGProblem problem, PetscInt count, const PetscReal x[]);
 
-/* -f, -k, -left, -right, -exact, -guess. The text is copied, and is checked by TGSolverSetUp(). */
+/* -f, -k, -left, -right, -exact, -guess, -equation, -conditions, -unknown, -define, -variable. The text is copied, and
+   is checked by TGSolverSetUp(). Of f and the equation, the later replaces the earlier. */
 TG_EXTERN PetscErrorCode TGProblemSetFormula(TGProblem problem, TGFormulaRole role, const char text[]);
 /* -param */
 TG_EXTERN PetscErrorCode TGProblemSetParameter(TGProblem problem, const char name[], PetscReal value);

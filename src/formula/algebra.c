@@ -7,8 +7,6 @@
 /* Up to this exponent, repeated products are about as accurate as the base itself allows. */
 enum { LARGEST_UNROLLED_POWER = 32 };
 
-static double Value(const TGGraph *graph, TGTerm constant) { return graph->nodes[constant].value; }
-
 static TGTerm RoundedConstant(TGGraph *graph, double value, double residue)
 {
   return TGGraphIntern(graph, (TGNode){.operation = TG_OP_CONSTANT,
@@ -31,7 +29,7 @@ static bool HasUnderflowed(TGOperation operation, TGTerm a, TGTerm b, double res
 static TGTerm Fold(TGGraph *graph, TGOperation operation, TGTerm a, TGTerm b, TGTerm c)
 {
   const TGNode first = graph->nodes[a], second = graph->nodes[b];
-  const double result  = TGOperationApply(operation, first.value, second.value, Value(graph, c));
+  const double result  = TGOperationApply(operation, first.value, second.value, TGValue(graph, c));
   double       residue = 0;
 
   if (operation == TG_OP_ADD && result != 0) {
@@ -44,7 +42,9 @@ static TGTerm Fold(TGGraph *graph, TGOperation operation, TGTerm a, TGTerm b, TG
 
 static TGTerm Make(TGGraph *graph, TGOperation operation, TGTerm a, TGTerm b, TGTerm c)
 {
-  if (TGIsConstant(graph, a) && TGIsConstant(graph, b) && TGIsConstant(graph, c))
+  const bool folds = operation != TG_OP_DELTA && operation != TG_OP_INTEGRAL;
+
+  if (folds && TGIsConstant(graph, a) && TGIsConstant(graph, b) && TGIsConstant(graph, c))
     return Fold(graph, operation, a, b, c);
   return TGGraphIntern(graph, (TGNode){.operation = operation, .arguments = {a, b, c}});
 }
@@ -73,7 +73,7 @@ static TGTerm ScaleVarying(TGGraph *graph, TGTerm factor, TGTerm term)
 {
   double       inner;
   const TGTerm rest   = Unscaled(graph, term, &inner);
-  const double merged = Value(graph, factor) * inner;
+  const double merged = TGValue(graph, factor) * inner;
 
   if (factor == TG_ZERO) return TG_ZERO;
   if (merged == 1) return rest;
@@ -94,7 +94,8 @@ TGTerm TGChain(TGGraph *graph, TGTerm a, TGTerm b)
 {
   if (a == TG_ZERO || b == TG_ZERO) return TG_ZERO;
   Order(graph, &a, &b);
-  if (TGIsConstant(graph, a) && !TGIsConstant(graph, b) && isnormal(Value(graph, a))) return ScaleVarying(graph, a, b);
+  if (TGIsConstant(graph, a) && !TGIsConstant(graph, b) && isnormal(TGValue(graph, a)))
+    return ScaleVarying(graph, a, b);
   return Make(graph, TG_OP_CHAIN, a, b, TG_ZERO);
 }
 
@@ -119,8 +120,11 @@ TGTerm TGDivide(TGGraph *graph, TGTerm a, TGTerm b)
   if (a == TG_ZERO && !TGIsConstant(graph, b)) return TG_ZERO;
   if (b == TG_ONE) return a;
   /* u/c stays a quotient, since it must be exactly 1 where an end condition says u = c: think of sqrt(u/c-1). */
-  if (TGIsConstant(graph, b) && !TGIsConstant(graph, a) && a != TG_U && isnormal(1 / Value(graph, b)))
-    return TGScale(graph, 1 / Value(graph, b), a);
+  const bool is_value =
+      a == TG_U || (graph->nodes[a].operation == TG_OP_VARIABLE && TGUses(graph, a, TG_USES_FUNCTION));
+
+  if (TGIsConstant(graph, b) && !TGIsConstant(graph, a) && !is_value && isnormal(1 / TGValue(graph, b)))
+    return TGScale(graph, 1 / TGValue(graph, b), a);
   return Make(graph, TG_OP_DIVIDE, a, b, TG_ZERO);
 }
 
@@ -139,9 +143,9 @@ static TGTerm UnrolledPower(TGGraph *graph, TGTerm base, int halves)
 TGTerm TGPower(TGGraph *graph, TGTerm base, TGTerm exponent)
 {
   if (TGIsConstant(graph, base)) {
-    if (Value(graph, base) == exp(1)) return TGCall(graph, TG_OP_EXP, exponent);
+    if (TGValue(graph, base) == exp(1)) return TGCall(graph, TG_OP_EXP, exponent);
   } else if (TGIsConstant(graph, exponent)) {
-    const double halves = 2 * Value(graph, exponent);
+    const double halves = 2 * TGValue(graph, exponent);
 
     if (fabs(halves) <= 2 * LARGEST_UNROLLED_POWER && halves == floor(halves)) {
       const TGTerm power = UnrolledPower(graph, base, (int)fabs(halves));
@@ -159,8 +163,8 @@ TGTerm TGGreater(TGGraph *graph, TGTerm a, TGTerm b)
 TGTerm TGSelect(TGGraph *graph, TGTerm condition, TGTerm yes, TGTerm no)
 {
   if (TGIsConstant(graph, condition)) {
-    if (isnan(Value(graph, condition))) return condition;
-    return Value(graph, condition) != 0 ? yes : no;
+    if (isnan(TGValue(graph, condition))) return condition;
+    return TGValue(graph, condition) != 0 ? yes : no;
   }
   return yes == no ? yes : Make(graph, TG_OP_SELECT, condition, yes, no);
 }
@@ -182,32 +186,51 @@ TGTerm TGBuild(TGGraph *graph, TGOperation operation, const TGTerm arguments[])
   }
 }
 
-/* The context holds a term for each variable. */
+TGTerm TGRebuild(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm images[])
+{
+  return memcmp(images, node->arguments, sizeof node->arguments) ? TGBuild(graph, node->operation, images) : term;
+}
+
+typedef struct {
+  int           count;
+  const TGTerm *old, *fresh;
+} Replacements;
+
 static TGTerm Replace(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm images[], void *context)
 {
-  const TGTerm *replacements = context;
+  const Replacements *replacements = context;
 
-  if (term < TG_VARIABLE_COUNT) return replacements[term];
-  return memcmp(images, node->arguments, sizeof node->arguments) ? TGBuild(graph, node->operation, images) : term;
+  for (int i = 0; i < replacements->count; i++)
+    if (term == replacements->old[i]) return replacements->fresh[i];
+  return TGRebuild(graph, term, node, images);
+}
+
+TGTerm TGReplaceEach(TGGraph *graph, TGTerm term, int count, const TGTerm old[], const TGTerm fresh[])
+{
+  return TGMap(graph, term, Replace, &(Replacements){count, old, fresh});
+}
+
+TGTerm TGReplace(TGGraph *graph, TGTerm term, TGTerm old, TGTerm fresh)
+{
+  return TGReplaceEach(graph, term, 1, &old, &fresh);
 }
 
 PetscErrorCode TGSubstitute(TGGraph *graph, TGTerm term, TGTerm variable, TGTerm replacement, TGTerm *result)
 {
-  TGTerm replacements[TG_VARIABLE_COUNT];
-
-  PetscFunctionBegin;
-  for (TGTerm i = 0; i < TG_VARIABLE_COUNT; i++) replacements[i] = i == variable ? replacement : i;
-  PetscCall(TGGraphMap(graph, term, Replace, replacements, result));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return TGGraphMap(graph, term, Replace, &(Replacements){1, &variable, &replacement}, result);
 }
 
 PetscErrorCode TGEvaluate(TGGraph *graph, TGTerm term, const double variables[TG_VARIABLE_COUNT], double *value)
 {
-  TGTerm replacements[TG_VARIABLE_COUNT];
+  TGTerm old[TG_VARIABLE_COUNT], fresh[TG_VARIABLE_COUNT];
 
   PetscFunctionBegin;
-  for (TGTerm i = 0; i < TG_VARIABLE_COUNT; i++) replacements[i] = TGConstant(graph, variables[i]);
-  PetscCall(TGGraphMap(graph, term, Replace, replacements, &term));
-  *value = Value(graph, term);
+  for (TGTerm i = 0; i < TG_VARIABLE_COUNT; i++) {
+    old[i]   = i;
+    fresh[i] = TGConstant(graph, variables[i]);
+  }
+  term   = TGReplaceEach(graph, term, TG_VARIABLE_COUNT, old, fresh);
+  *value = TGValue(graph, term);
+  PetscCall(graph->failure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

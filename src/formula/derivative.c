@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "formula/algebra.h"
+#include "formula/symbols.h"
 
 typedef struct {
   TGTerm variable, rate;
@@ -115,4 +116,38 @@ PetscErrorCode TGDifferentiate(TGGraph *graph, TGTerm term, TGTerm variable, dou
   PetscFunctionBegin;
   PetscCall(TGGraphMap(graph, term, Derive, &direction, derivative));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGPartialEach(TGGraph *graph, int count, const TGTerm terms[], TGTerm variable, TGTerm derivatives[])
+{
+  TGMapEach(graph, count, terms, Derive, &(Direction){variable, TG_ONE}, derivatives);
+}
+
+TGTerm TGPartial(TGGraph *graph, TGTerm term, TGTerm variable)
+{
+  return TGMap(graph, term, Derive, &(Direction){variable, TG_ONE});
+}
+
+static TGTerm DeriveAlong(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm rates[], void *context)
+{
+  TGSymbol symbol;
+
+  if (!TGIsSymbol(graph, term, TG_SYMBOL_FUNCTION, &symbol)) return Derive(graph, term, node, rates, context);
+  return TGFunctionSymbol(graph, symbol.index, symbol.order + 1);
+}
+
+TGTerm TGTotalDerivative(TGGraph *graph, TGTerm term)
+{
+  return TGMap(graph, term, DeriveAlong, &(Direction){TG_X, TG_ONE});
+}
+
+static TGTerm ExpandPrime(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm images[], void *context)
+{
+  (void)context;
+  return node->operation == TG_OP_PRIME ? TGTotalDerivative(graph, images[0]) : TGRebuild(graph, term, node, images);
+}
+
+TGTerm TGExpandPrimes(TGGraph *graph, TGTerm term)
+{
+  return TGUses(graph, term, TG_USES_PRIME) ? TGMap(graph, term, ExpandPrime, NULL) : term;
 }

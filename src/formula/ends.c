@@ -1,5 +1,6 @@
 /* Near an end, x has too few digits for 1-x. This pass follows the terms that are polynomials of low degree, finds the
-   sums among them that vanish at or near an end, and builds those from the distance to that end. */
+   sums among them that vanish at or near an end, and builds those from the distance to that end. A
+   place inside the interval can serve as an origin in the same way. */
 #include <float.h>
 #include <math.h>
 
@@ -18,7 +19,7 @@ typedef struct {
 } Polynomial;
 
 typedef struct {
-  double      ends[2];
+  TGOrigins   origins;
   Polynomial *forms; /* by term */
 } Pass;
 
@@ -62,11 +63,20 @@ static bool CancelsAt(const Polynomial *p, double x)
   return offset != 0 && isnormal(size) && fabs(value) <= p->degree * DBL_EPSILON * size;
 }
 
-/* x - origin, where the origin is 0 or an end. */
+/* The ends come first. */
+static double Origin(const Pass *pass, PetscInt index)
+{
+  if (index >= 2) return pass->origins.inside[index - 2];
+  return index ? pass->origins.b : pass->origins.a;
+}
+
+/* x - origin, where that is 0 or one of the origins. */
 static TGTerm Offset(TGGraph *graph, const Pass *pass, double origin)
 {
   if (origin == 0) return TG_X;
-  return origin == pass->ends[0] ? TG_FROM_LEFT : TGScale(graph, -1, TG_FROM_RIGHT);
+  if (origin == pass->origins.a) return TG_FROM_LEFT;
+  if (origin == pass->origins.b) return TGScale(graph, -1, TG_FROM_RIGHT);
+  return TGAdd(graph, TGAdd(graph, TG_X, TGConstant(graph, -origin)), TG_RESIDUE);
 }
 
 static TGTerm Horner(TGGraph *graph, const Pass *pass, const Polynomial *p)
@@ -81,11 +91,20 @@ static TGTerm Horner(TGGraph *graph, const Pass *pass, const Polynomial *p)
   return sum;
 }
 
-/* Moves a line's origin to the end that its root is near, if there is one. */
+static double NearestOrigin(const Pass *pass, double x)
+{
+  double nearest = pass->origins.a;
+
+  for (PetscInt i = 1; i < 2 + pass->origins.count; i++)
+    if (fabs(x - Origin(pass, i)) < fabs(x - nearest)) nearest = Origin(pass, i);
+  return nearest;
+}
+
+/* Moves a line's origin to the one that its root is near, if there is one. */
 static bool MoveOrigin(const Pass *pass, Polynomial *line, double residue)
 {
   const double root    = line->origin - line->coefficients[0] / line->coefficients[1];
-  const double end     = pass->ends[fabs(root - pass->ends[1]) < fabs(root - pass->ends[0])];
+  const double end     = NearestOrigin(pass, root);
   const bool   cancels = CancelsAt(line, end);
 
   if (end == line->origin || !(cancels || fabs(root - end) < near_fraction * fabs(end))) return false;
@@ -104,15 +123,15 @@ static void Deflate(Polynomial *p, double root)
   p->coefficients[p->degree--] = 0;
 }
 
-/* Takes out the factors that vanish at the ends, and gives their product. */
+/* Takes out the factors that vanish at the origins, and gives their product. */
 static TGTerm ExtractFactors(TGGraph *graph, const Pass *pass, Polynomial *p)
 {
   TGTerm factors = TG_ONE;
 
-  for (int side = 0; side < 2; side++) {
-    while (p->degree > 0 && CancelsAt(p, pass->ends[side])) {
-      Deflate(p, pass->ends[side]);
-      factors = TGMultiply(graph, factors, Offset(graph, pass, pass->ends[side]));
+  for (PetscInt i = 0; i < 2 + pass->origins.count; i++) {
+    while (p->degree > 0 && CancelsAt(p, Origin(pass, i))) {
+      Deflate(p, Origin(pass, i));
+      factors = TGMultiply(graph, factors, Offset(graph, pass, Origin(pass, i)));
     }
   }
   return factors;
@@ -139,14 +158,20 @@ static TGTerm Rewrite(TGGraph *graph, TGTerm term, const TGNode *node, const TGT
   return TGBuild(graph, node->operation, images);
 }
 
-PetscErrorCode TGMeasureFromEnds(TGGraph *graph, TGTerm term, double a, double b, TGTerm *result)
+PetscErrorCode TGMeasureFromOrigins(TGGraph *graph, const TGOrigins *origins, int count, TGTerm terms[])
 {
-  Pass pass = {.ends = {a, b}};
+  Pass pass = {.origins = *origins};
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(term + 1, &pass.forms));
-  const PetscErrorCode status = TGGraphMap(graph, term, Rewrite, &pass, result);
+  PetscCall(PetscMalloc1(graph->count, &pass.forms));
+  TGMapEach(graph, count, terms, Rewrite, &pass, terms);
   PetscCall(PetscFree(pass.forms));
-  PetscCall(status);
+  PetscCall(graph->failure);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeasureFromEnds(TGGraph *graph, TGTerm term, double a, double b, TGTerm *result)
+{
+  *result = term;
+  return TGMeasureFromOrigins(graph, &(TGOrigins){.a = a, .b = b}, 1, result);
 }

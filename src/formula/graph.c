@@ -4,6 +4,11 @@
 
 enum { FIRST_CAPACITY = 128, LARGEST_CAPACITY = 1 << 24, EMPTY = -1 };
 
+typedef struct {
+  void  *next;
+  double contents[];
+} Block;
+
 static uint64_t Bits(double value)
 {
   uint64_t bits;
@@ -44,7 +49,7 @@ static PetscErrorCode Reserve(TGGraph *graph, TGTerm capacity)
   PetscCheck(capacity <= LARGEST_CAPACITY, PETSC_COMM_SELF, PETSC_ERR_MEM, "The formulas need too many operations");
   PetscCall(PetscMalloc2(capacity, &nodes, 2 * (size_t)capacity, &buckets));
   if (graph->count) memcpy(nodes, graph->nodes, (size_t)graph->count * sizeof *nodes);
-  PetscCall(TGGraphDestroy(graph));
+  if (graph->nodes) PetscCall(PetscFree2(graph->nodes, graph->buckets));
   graph->nodes    = nodes;
   graph->buckets  = buckets;
   graph->capacity = capacity;
@@ -75,7 +80,43 @@ PetscErrorCode TGGraphDestroy(TGGraph *graph)
 {
   PetscFunctionBegin;
   if (graph->nodes) PetscCall(PetscFree2(graph->nodes, graph->buckets));
+  while (graph->scratch) {
+    Block *block = graph->scratch;
+
+    graph->scratch = block->next;
+    PetscCall(PetscFree(block));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGGraphAllocate(TGGraph *graph, size_t count, size_t size, void *array)
+{
+  void *memory;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc(sizeof(Block) + count * size, &memory));
+
+  Block *block   = memory;
+  block->next    = graph->scratch;
+  graph->scratch = block;
+  memory         = block->contents;
+  memcpy(array, &memory, sizeof memory);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static unsigned Dependence(const TGGraph *graph, const TGNode *node)
+{
+  const unsigned first = graph->nodes[node->arguments[0]].uses;
+  const unsigned rest  = graph->nodes[node->arguments[1]].uses | graph->nodes[node->arguments[2]].uses;
+
+  switch (node->operation) {
+  case TG_OP_VARIABLE: return node->uses;
+  case TG_OP_PRIME: return first | TG_USES_PRIME;
+  case TG_OP_DELTA: return first | TG_USES_DELTA;
+  case TG_OP_INTEGRAL:
+  case TG_OP_AT: return (first & ~(unsigned)(TG_USES_PLACE | TG_USES_STATE)) | rest | TG_USES_SAMPLE;
+  default: return first | rest;
+  }
 }
 
 TGTerm TGGraphIntern(TGGraph *graph, TGNode node)
@@ -85,35 +126,97 @@ TGTerm TGGraphIntern(TGGraph *graph, TGNode node)
 
   TGTerm *bucket = FindBucket(graph, &node);
   if (*bucket == EMPTY) {
-    node.uses = 0;
-    for (int i = 0; i < TG_MAX_ARGUMENTS; i++) node.uses |= graph->nodes[node.arguments[i]].uses;
+    node.uses                  = Dependence(graph, &node);
     graph->nodes[graph->count] = node;
     *bucket                    = graph->count++;
   }
   return *bucket;
 }
 
-PetscErrorCode TGGraphMap(TGGraph *graph, TGTerm root, TGRuleFn *rule, void *context, TGTerm *image)
+/* Makes a flag for each term up to `last`: whether it is part of a root. */
+static PetscErrorCode MarkParts(const TGGraph *graph, int count, const TGTerm roots[], TGTerm *last, TGTerm **flags)
 {
-  TGTerm *images; /* until a term's turn comes, whether it is needed */
+  PetscFunctionBegin;
+  *last = 0;
+  for (int i = 0; i < count; i++) *last = PetscMax(*last, roots[i]);
+  PetscCall(PetscCalloc1(*last + 1, flags));
+
+  TGTerm *is_part = *flags;
+  for (int i = 0; i < count; i++) is_part[roots[i]] = true;
+  for (TGTerm term = *last; term > TG_ONE; term--) {
+    if (!is_part[term]) continue;
+
+    const TGNode *node = &graph->nodes[term];
+    for (int i = TGOperationArity(node->operation) - 1; i >= 0; i--) is_part[node->arguments[i]] = true;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Map(TGGraph *graph, int count, const TGTerm roots[], TGRuleFn *rule, void *context,
+                          TGTerm results[])
+{
+  TGTerm last, *images; /* until a term's turn comes, whether it is needed */
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(root + 1, &images));
-  images[root] = true;
-  for (TGTerm term = root; term > TG_ONE; term--) {
-    const TGNode *node = &graph->nodes[term];
-    for (int i = 0; images[term] && i < TGOperationArity(node->operation); i++) images[node->arguments[i]] = true;
-  }
-  for (TGTerm term = 0; term <= root; term++) {
+  PetscCall(MarkParts(graph, count, roots, &last, &images));
+  for (TGTerm term = 0; term <= last; term++) {
     if (!images[term]) continue;
 
     const TGNode node                        = graph->nodes[term];
     TGTerm       arguments[TG_MAX_ARGUMENTS] = {TG_ZERO, TG_ZERO, TG_ZERO};
-    for (int i = 0; i < TGOperationArity(node.operation); i++) arguments[i] = images[node.arguments[i]];
+    for (int i = TGOperationArity(node.operation) - 1; i >= 0; i--) arguments[i] = images[node.arguments[i]];
     images[term] = rule(graph, term, &node, arguments, context);
   }
-  *image = images[root];
+  for (int i = 0; i < count; i++) results[i] = images[roots[i]];
   PetscCall(PetscFree(images));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGMapEach(TGGraph *graph, int count, const TGTerm roots[], TGRuleFn *rule, void *context, TGTerm images[])
+{
+  const PetscErrorCode status = graph->failure ? graph->failure : Map(graph, count, roots, rule, context, images);
+
+  if (status) graph->failure = status;
+  for (int i = 0; status && i < count; i++) images[i] = TG_ZERO;
+}
+
+TGTerm TGMap(TGGraph *graph, TGTerm root, TGRuleFn *rule, void *context)
+{
+  TGMapEach(graph, 1, &root, rule, context, &root);
+  return root;
+}
+
+PetscErrorCode TGGraphMap(TGGraph *graph, TGTerm root, TGRuleFn *rule, void *context, TGTerm *image)
+{
+  PetscFunctionBegin;
+  *image = TGMap(graph, root, rule, context);
   PetscCall(graph->failure);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Collect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wanted)(TGOperation),
+                              TGTerms *found)
+{
+  TGTerm last, *terms; /* first the flags, and then the list in their place */
+  int    length = 0;
+
+  PetscFunctionBegin;
+  PetscCall(MarkParts(graph, count, roots, &last, &terms));
+  for (TGTerm term = 0; term <= last; term++)
+    if (terms[term] && is_wanted(graph->nodes[term].operation)) terms[length++] = term;
+  if (length) {
+    PetscCall(TGGraphAllocate(graph, (size_t)length, sizeof *terms, &found->terms));
+    PetscCall(PetscArraycpy(found->terms, terms, length));
+    found->count = length;
+  }
+  PetscCall(PetscFree(terms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TGTerms TGCollect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wanted)(TGOperation operation))
+{
+  TGTerms found = {0};
+
+  if (!graph->failure) graph->failure = Collect(graph, count, roots, is_wanted, &found);
+  return found;
 }

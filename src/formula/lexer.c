@@ -7,29 +7,20 @@
 #include <string.h>
 
 enum { MOST_DIGITS = 400, HUGE_EXPONENT = 100000 };
-enum { LETTER_PI = 0x3C0, LETTER_EPSILON = 0x3B5, SUPERSCRIPT_TWO = 0xB2, SUPERSCRIPT_THREE = 0xB3 };
+enum { LETTER_PI = 0x3C0, LETTER_EPSILON = 0x3B5, INFINITY_SIGN = 0x221E };
+enum { SUPERSCRIPT_TWO = 0xB2, SUPERSCRIPT_THREE = 0xB3, SUPERSCRIPT_FOUR = 0x2074, SUPERSCRIPT_NINE = 0x2079 };
+enum { SUBSCRIPT_ZERO = 0x2080, SUBSCRIPT_NINE = 0x2089, TRIPLE_PRIME = 0x2034, QUADRUPLE_PRIME = 0x2057 };
 
 /* What typeset text has in place of the characters of a formula. */
 static const struct {
   int32_t first, last, plain;
 } lookalikes[] = {
-    {'\t', '\r', ' '},
-    {0xA0, 0xA0, ' '},
-    {0x2000, 0x200B, ' '},
-    {0x202F, 0x202F, ' '},
-    {0xFEFF, 0xFEFF, ' '},
-    {0x2010, 0x2015, '-'},
-    {0x2212, 0x2212, '-'},
-    {0xFF0D, 0xFF0D, '-'},
-    {0xB7, 0xB7, '*'},
-    {0xD7, 0xD7, '*'},
-    {0x2217, 0x2219, '*'},
-    {0x22C5, 0x22C5, '*'},
-    {0xF7, 0xF7, '/'},
-    {0x2215, 0x2215, '/'},
-    {0x2019, 0x2019, '\''},
-    {0x2032, 0x2032, '\''},
-    {0x3F5, 0x3F5, LETTER_EPSILON},
+    {'\t', '\r', ' '},     {0xA0, 0xA0, ' '},     {0x2000, 0x200B, ' '},  {0x202F, 0x202F, ' '},
+    {0xFEFF, 0xFEFF, ' '}, {0x2010, 0x2015, '-'}, {0x2212, 0x2212, '-'},  {0xFF0D, 0xFF0D, '-'},
+    {0xB7, 0xB7, '*'},     {0xD7, 0xD7, '*'},     {0x2217, 0x2219, '*'},  {0x22C5, 0x22C5, '*'},
+    {0xF7, 0xF7, '/'},     {0x2215, 0x2215, '/'}, {0xFE63, 0xFE63, '-'},  {0xB4, 0xB4, '\''},
+    {0x2B9, 0x2B9, '\''},  {0x2BC, 0x2BC, '\''},  {0x2018, 0x2019, '\''}, {0x2032, 0x2032, '\''},
+    {0x2BA, 0x2BA, '"'},   {0x201C, 0x201D, '"'}, {0x2033, 0x2033, '"'},  {0x3F5, 0x3F5, LETTER_EPSILON},
 };
 
 static const struct {
@@ -83,7 +74,8 @@ static bool IsDigit(int32_t code) { return code >= '0' && code <= '9'; }
 
 static bool IsLetter(int32_t code)
 {
-  const bool is_greek = (code >= 0x391 && code <= 0x3C9) || code == 0x3D5 || code == 0xB5;
+  const bool is_greek = (code >= 0x391 && code <= 0x3C9) || (code >= 0x3D0 && code <= 0x3D6) || code == 0x3F0 ||
+                        code == 0x3F1 || code == 0xB5;
 
   if (code == LETTER_PI || code == LETTER_EPSILON) return false;
   return (code >= 'a' && code <= 'z') || (code >= 'A' && code <= 'Z') || code == '_' || is_greek;
@@ -150,11 +142,31 @@ static void ReadName(const char text[], TGToken *token)
   size_t  next;
   int32_t code = Peek(text, token->end, &next);
 
-  for (; IsLetter(code) || IsDigit(code); code = Peek(text, token->end, &next)) token->end = next;
-  if (code == '\'' && token->end == token->start + 1 && text[token->start] == 'u') {
+  while (IsLetter(code) || IsDigit(code) || (code >= SUBSCRIPT_ZERO && code <= SUBSCRIPT_NINE)) {
     token->end = next;
-    SetName(token, "du", strlen("du"));
-  } else SetName(token, text + token->start, token->end - token->start);
+    code       = Peek(text, token->end, &next);
+  }
+  SetName(token, text + token->start, token->end - token->start);
+}
+
+static int CountPrimes(int32_t code)
+{
+  return (code == '\'') + 2 * (code == '"') + 3 * (code == TRIPLE_PRIME) + 4 * (code == QUADRUPLE_PRIME);
+}
+
+static void ReadPrimes(const char text[], TGToken *token)
+{
+  size_t next;
+
+  token->kind = TG_TOKEN_PRIMES;
+  token->end  = token->start;
+  for (int count; (count = CountPrimes(Peek(text, token->end, &next))); token->end = next) token->number += count;
+}
+
+static int RaisedDigit(int32_t code)
+{
+  if (code == SUPERSCRIPT_TWO || code == SUPERSCRIPT_THREE) return 2 + code - SUPERSCRIPT_TWO;
+  return code >= SUPERSCRIPT_FOUR && code <= SUPERSCRIPT_NINE ? 4 + code - SUPERSCRIPT_FOUR : 0;
 }
 
 static void ReadSymbol(const char text[], int32_t code, TGToken *token)
@@ -171,8 +183,6 @@ static void ReadSymbol(const char text[], int32_t code, TGToken *token)
   if (code <= '~' && strchr("+-*/^()<>=!?:,", code)) token->kind = code;
   else if (code <= '~' && strchr("[]{}", code)) Invalidate(token, "only round brackets are allowed");
   else if (code == '|') Invalidate(token, "write abs(...) for an absolute value, and || for 'or'");
-  else if (code == '\'')
-    Invalidate(token, "only end conditions may have a derivative, u'; tg adds the term in u'' to f itself");
   else if (code == ';') Invalidate(token, "separate the items of a list with commas");
   else if (code == '&') Invalidate(token, "write && for 'and'");
   else Invalidate(token, "this character has no meaning in a formula");
@@ -189,9 +199,25 @@ TGToken TGNextToken(const char text[], size_t start)
   else if (IsLetter(code)) ReadName(text, &token);
   else if (code == LETTER_PI) SetName(&token, "pi", strlen("pi"));
   else if (code == LETTER_EPSILON) SetName(&token, "eps", strlen("eps"));
-  else if (code == SUPERSCRIPT_TWO || code == SUPERSCRIPT_THREE) {
+  else if (code == INFINITY_SIGN) SetName(&token, "inf", strlen("inf"));
+  else if (CountPrimes(code)) ReadPrimes(text, &token);
+  else if (RaisedDigit(code)) {
     token.kind   = TG_TOKEN_SUPERSCRIPT;
-    token.number = code == SUPERSCRIPT_TWO ? 2 : 3;
+    token.number = RaisedDigit(code);
   } else ReadSymbol(text, code, &token);
   return token;
+}
+
+int TGRaisedOrder(const char text[], TGToken token, TGToken *after)
+{
+  if (token.kind != '^') return 0;
+  token = TGNextToken(text, token.end);
+  if (token.kind != '(') return 0;
+
+  const TGToken order = TGNextToken(text, token.end);
+  if (order.kind != TG_TOKEN_NUMBER || order.end != order.start + 1) return 0;
+  token = TGNextToken(text, order.end);
+  if (token.kind != ')') return 0;
+  *after = TGNextToken(text, token.end);
+  return (int)order.number;
 }

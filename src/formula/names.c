@@ -35,7 +35,7 @@ bool TGIsReservedName(const char name[])
   return FindVariable(name) < TG_VARIABLE_COUNT || !strcmp(name, "eps") || !strcmp(name, "pi") || !strcmp(name, "e");
 }
 
-static const TGNamedValue *FindConstant(const TGScope *scope, const char name[])
+const TGNamedValue *TGFindConstant(const TGScope *scope, const char name[])
 {
   for (PetscInt i = 0; i < scope->constant_count; i++)
     if (!strcmp(name, scope->constants[i].name)) return &scope->constants[i];
@@ -47,7 +47,7 @@ static const TGNamedValue *FindConstant(const TGScope *scope, const char name[])
 
 bool TGFindValue(TGGraph *graph, const TGScope *scope, const char name[], TGTerm *term)
 {
-  const TGNamedValue *constant = FindConstant(scope, name);
+  const TGNamedValue *constant = TGFindConstant(scope, name);
 
   if (constant) *term = TGConstant(graph, constant->value);
   else if (!strcmp(name, "pi")) *term = TGConstant(graph, PETSC_PI);
@@ -65,7 +65,7 @@ static const char *Suggest(const TGScope *scope, const char name[], bool is_call
   const char *known[MOST_SUGGESTIONS + 1];
   int         count = 0;
 
-  if (!strcasecmp(name, "epsilon") && FindConstant(scope, "eps")) return "eps";
+  if (!strcasecmp(name, "epsilon") && TGFindConstant(scope, "eps")) return "eps";
   for (int i = 0; is_called && i < TGBuiltinCount; i++) known[count++] = TGBuiltins[i].name;
   for (TGTerm term = 0; term < TG_VARIABLE_COUNT; term++)
     if (scope->variables & 1U << term) known[count++] = variable_names[term];
@@ -81,6 +81,8 @@ static const char *Suggest(const TGScope *scope, const char name[], bool is_call
 
 static const char *DescribeScope(const TGScope *scope)
 {
+  if ((scope->variables & TG_USES_DU) && !scope->is_equation)
+    return "this formula may use x, u, eps and parameters, and du";
   if (scope->variables & TG_USES_DU) return "this formula may use u, du, x, eps and parameters";
   if (scope->variables & TG_USES_U) return "this formula may use x, u, eps and parameters";
   if (scope->variables & TG_USES_X) return "this formula may use x, eps and parameters";

@@ -8,6 +8,9 @@
 /* Ignores case. NULL if there is none. */
 const TGBuiltin *TGFindBuiltin(const char name[]);
 
+/* NULL if there is none. */
+const TGNamedValue *TGFindConstant(const TGScope *scope, const char name[]);
+
 /* Finds a variable or a constant of the scope. */
 bool TGFindValue(TGGraph *graph, const TGScope *scope, const char name[], TGTerm *term);
 

@@ -20,7 +20,11 @@ double TGOperationApply(TGOperation operation, double a, double b, double c)
   switch (operation) {
   case TG_OP_CONSTANT:
   case TG_OP_VARIABLE:
-  case TG_OP_COPY: break;
+  case TG_OP_COPY:
+  case TG_OP_AT: break;
+  case TG_OP_PRIME: return 0;
+  case TG_OP_DELTA:
+  case TG_OP_INTEGRAL: return NAN;
   case TG_OP_EXP: return exp(a);
   case TG_OP_EXPM1: return expm1(a);
   case TG_OP_LOG: return log(a);

@@ -6,12 +6,14 @@
 
 #include "formula/algebra.h"
 #include "formula/names.h"
+#include "formula/vocabulary.h"
 
 typedef struct {
   TGGraph       *graph;
   const char    *text;
   const TGScope *scope;
   TGToken        token;
+  int            last_kind; /* of the token before */
   int            depth;
   bool           mentions_unknown; /* u or du */
   bool           failed;
@@ -44,7 +46,8 @@ static PETSC_ATTRIBUTE_FORMAT(3, 4) void Fail(Parser *parser, size_t at, const c
 static void Advance(Parser *parser)
 {
   if (parser->failed) return;
-  parser->token = TGNextToken(parser->text, parser->token.end);
+  parser->last_kind = parser->token.kind;
+  parser->token     = TGNextToken(parser->text, parser->token.end);
   if (parser->token.kind == TG_TOKEN_INVALID) Fail(parser, parser->token.start, "%s", parser->token.complaint);
 }
 
@@ -79,6 +82,7 @@ static void FailAfterValue(Parser *parser)
     Fail(parser, at, "this looks like a decimal comma; write a point, as in 0.01");
   else if (token->kind == ',' && parser->depth == 0)
     Fail(parser, at, "one %s is needed here, not a list", parser->scope->is_equation ? "equation" : "value");
+  else if (token->kind == TG_TOKEN_PRIMES) Fail(parser, at, "a prime must follow a name or a bracket");
   else if (token->kind == ')') Fail(parser, at, "this bracket was never opened");
   else if (token->kind == '=' && parser->scope->is_equation)
     Fail(parser, at, "an equation has one '=', outside any brackets");
@@ -128,22 +132,81 @@ static TGTerm Call(Parser *parser, const TGBuiltin *function, size_t at)
   return function->expand(parser->graph, function->operation, arguments);
 }
 
+static int Primes(Parser *parser)
+{
+  int count = 0;
+
+  for (; parser->token.kind == TG_TOKEN_PRIMES; Advance(parser)) count += (int)parser->token.number;
+  return count;
+}
+
+static void Arguments(Parser *parser, TGMention *mention)
+{
+  const size_t opening = parser->token.start;
+
+  do {
+    Advance(parser);
+    const TGTerm argument = Nested(parser, Expression);
+    if (mention->argument_count == TG_MAX_FORMALS)
+      Fail(parser, opening, "there may be at most %d arguments", TG_MAX_FORMALS);
+    else mention->arguments[mention->argument_count++] = argument;
+  } while (parser->token.kind == ',');
+  CloseBracket(parser, opening);
+}
+
+/* The n of u^(n), where that stands for a derivative, and otherwise 0. */
+static int RaisedOrder(Parser *parser, const char name[])
+{
+  TGToken   after;
+  const int order = TGRaisedOrder(parser->text, parser->token, &after);
+
+  if (!order || !TGVocabularyRaisesOrder(parser->scope->vocabulary, name, after.kind == '(')) return 0;
+  while (!parser->failed && parser->token.start < after.start) Advance(parser);
+  return order;
+}
+
+static TGTerm OwnName(Parser *parser, TGMention *mention)
+{
+  TGTerm term = TG_ZERO;
+
+  if (!mention->primes) mention->primes = RaisedOrder(parser, mention->name.name);
+  if (parser->token.kind == '(') Arguments(parser, mention);
+  if (!parser->failed && !TGVocabularyResolve(parser->scope, mention, &term, parser->fault))
+    (void)Stop(parser, mention->name.start);
+  if (TGUses(parser->graph, term, TG_USES_STATE)) parser->mentions_unknown = true;
+  return term;
+}
+
 static TGTerm Name(Parser *parser)
 {
-  const TGToken name = parser->token;
-  TGTerm        term;
+  const TGScope *scope   = parser->scope;
+  TGMention      mention = {.name = parser->token};
+  const char    *name    = mention.name.name;
+  const size_t   at      = mention.name.start;
+  TGTerm         term;
 
   Advance(parser);
-  const bool       is_called = parser->token.kind == '(';
-  const TGBuiltin *function  = is_called ? TGFindBuiltin(name.name) : NULL;
+  mention.primes = Primes(parser);
 
-  if (function) return Call(parser, function, name.start);
-  if (!is_called && TGFindValue(parser->graph, parser->scope, name.name, &term)) {
-    if (term == TG_U || term == TG_DU) parser->mentions_unknown = true;
-    return term;
+  const bool is_called = parser->token.kind == '(';
+  if (TGVocabularyClaims(scope, name, is_called)) return OwnName(parser, &mention);
+
+  const bool       is_slope = mention.primes == 1 && !strcmp(name, "u");
+  const TGBuiltin *function = is_called ? TGFindBuiltin(name) : NULL;
+  if (is_slope && !is_called && (scope->variables & TG_USES_DU)) term = TG_DU;
+  else if (mention.primes && !is_slope) {
+    if (!strcmp(name, "u"))
+      Fail(parser, at, "only u' may be used here; tg adds the term in u'' to -f itself, and -equation takes any order");
+    else Fail(parser, at, "'%s' cannot carry a prime here; a function of your own needs -equation or -define", name);
+    return TG_ZERO;
+  } else if (function) return Call(parser, function, at);
+  else if (is_called || is_slope || !TGFindValue(parser->graph, scope, name, &term)) {
+    if (Stop(parser, at) && !TGVocabularyExplain(scope, name, is_called, parser->fault))
+      TGExplainName(parser->graph, scope, is_slope ? "du" : name, is_called, parser->fault);
+    return TG_ZERO;
   }
-  if (Stop(parser, name.start)) TGExplainName(parser->graph, parser->scope, name.name, is_called, parser->fault);
-  return TG_ZERO;
+  if (term == TG_U || term == TG_DU) parser->mentions_unknown = true;
+  return term;
 }
 
 static TGTerm Primary(Parser *parser)
@@ -163,9 +226,27 @@ static TGTerm Primary(Parser *parser)
   return TG_ZERO;
 }
 
+/* A bracket may carry primes, and may then be taken at a point, as in (k*u')'(0). */
+static TGTerm Suffixed(Parser *parser)
+{
+  const bool is_bracket = parser->token.kind == '(';
+  TGMention  suffix     = {.name = {.start = parser->token.start}};
+  TGTerm     term       = Primary(parser);
+
+  if (parser->last_kind != ')' || !parser->scope->vocabulary) return term;
+  suffix.primes = Primes(parser);
+
+  const bool has_points = (parser->scope->variables & TG_USES_SAMPLE) && TGUses(parser->graph, term, TG_USES_STATE);
+  if (is_bracket && parser->token.kind == '(' && (suffix.primes || has_points)) Arguments(parser, &suffix);
+  if (!parser->failed && (suffix.primes || suffix.argument_count) &&
+      !TGVocabularyApply(parser->scope, &suffix, &term, parser->fault))
+    (void)Stop(parser, suffix.name.start);
+  return term;
+}
+
 static TGTerm Power(Parser *parser)
 {
-  const TGTerm base   = Primary(parser);
+  const TGTerm base   = Suffixed(parser);
   const double raised = parser->token.number;
 
   if (Accept(parser, TG_TOKEN_SUPERSCRIPT)) return TGPower(parser->graph, base, TGConstant(parser->graph, raised));
@@ -275,10 +356,27 @@ static TGTerm Expression(Parser *parser)
   return TGSelect(parser->graph, condition, yes, Nested(parser, Expression));
 }
 
+static TGTerm Chain(Parser *parser, TGTerm left)
+{
+  TGSides *sides = parser->scope->sides;
+
+  sides->terms[0] = left;
+  sides->count    = 1;
+  while (Accept(parser, '=') || Accept(parser, TG_TOKEN_EQUAL)) {
+    if (sides->count == TG_MAX_SIDES)
+      Fail(parser, parser->token.start, "a chain may have at most %d sides", TG_MAX_SIDES);
+    else sides->terms[sides->count++] = Expression(parser);
+  }
+  if (sides->count == 1 && parser->token.kind == TG_TOKEN_END)
+    Fail(parser, parser->token.start, "an equation is needed here, with an '='");
+  return TG_ZERO;
+}
+
 static TGTerm Equation(Parser *parser)
 {
   const TGTerm left = Expression(parser);
 
+  if (parser->scope->sides) return Chain(parser, left);
   if (Accept(parser, '=') || Accept(parser, TG_TOKEN_EQUAL)) return TGSubtract(parser->graph, left, Expression(parser));
   if (parser->mentions_unknown && parser->token.kind == TG_TOKEN_END)
     Fail(parser, parser->token.start, "an equation is needed, such as u=1, du=0 or du=2*u");
@@ -287,12 +385,12 @@ static TGTerm Equation(Parser *parser)
 
 bool TGTryFormula(TGGraph *graph, const char text[], const TGScope *scope, TGTerm *term, TGFault *fault)
 {
-  Parser parser = {.graph = graph, .text = text, .scope = scope, .fault = fault};
+  Parser parser = {.graph = graph, .text = text, .scope = scope, .token = {.end = scope->start}, .fault = fault};
 
   if (strlen(text) > TG_MAX_FORMULA_BYTES)
     Fail(&parser, TG_MAX_FORMULA_BYTES, "the formula is longer than the limit of 64 KiB");
   Advance(&parser);
-  if (parser.token.kind == TG_TOKEN_END) Fail(&parser, 0, "the formula is empty");
+  if (parser.token.kind == TG_TOKEN_END) Fail(&parser, scope->start, "the formula is empty");
   *term = scope->is_equation ? Equation(&parser) : Expression(&parser);
   if (parser.token.kind != TG_TOKEN_END) FailAfterValue(&parser);
   return !parser.failed;

@@ -1,4 +1,4 @@
-/* Compiles terms to instructions in two stages: those that ignore u, then the rest. What the first stage hands to the
+/* Compiles terms to instructions in two stages: those in x alone, then the rest. What the first stage hands to the
    second is kept for all the points, so that a run on the same points can skip it. */
 #include "formula/program.h"
 
@@ -7,8 +7,8 @@
 
 #include "formula/program_kernels.h"
 
-/* The slots are the variables, a register of zeros, the outputs, the kept arrays, and the registers. */
-enum { ZERO_SLOT = TG_ZERO, FIRST_OUTPUT, FIRST_KEPT = FIRST_OUTPUT + TG_MAX_OUTPUTS };
+/* The slots are the variables, a register of zeros, the outputs, the symbols, the kept arrays, and the registers. */
+enum { ZERO_SLOT = TG_ZERO, FIRST_OUTPUT };
 
 enum {
   LARGEST_BLOCK  = 256,
@@ -21,7 +21,7 @@ struct TGProgram {
   const TGProgramKernels *kernels;
   TGInstruction          *instructions;
   int32_t                 second_stage, instruction_count;
-  int                     output_count;
+  int                     output_count, symbol_count;
   TGSlot                 *slots;
   double                 *memory;
   size_t                  block;
@@ -38,11 +38,12 @@ typedef struct {
 typedef struct {
   const TGGraph *graph;
   const TGTerm  *outputs;
+  TGTerms        symbols;
   TGTerm         term_count;
   Usage         *usages;
   int32_t       *free_slots;
   bool           keeps;
-  int32_t        kept_count, slot_count;
+  int32_t        first_kept, kept_count, slot_count;
 } Compiler;
 
 /* Sees a term as scale * other + shift, where that rounds just as the term's own operations do. */
@@ -85,24 +86,20 @@ static TGInstruction Translate(const TGGraph *graph, TGTerm term)
 
 static bool InFirstStage(const Compiler *compiler, TGTerm term)
 {
-  return compiler->keeps && !TGUses(compiler->graph, term, TG_USES_U | TG_USES_DU);
+  return compiler->keeps && !TGUses(compiler->graph, term, ~(unsigned)TG_USES_PLACE);
 }
 
 /* Whether an output is computed straight into its array. If not, it is copied there at the end. */
 static bool IsDirect(const Compiler *compiler, int output)
 {
-  const TGTerm term = compiler->outputs[output];
-
-  for (int earlier = 0; earlier < output; earlier++)
-    if (compiler->outputs[earlier] == term) return false;
-  return TGOperationArity(compiler->graph->nodes[term].operation) && !InFirstStage(compiler, term);
+  return compiler->usages[compiler->outputs[output]].slot == FIRST_OUTPUT + output;
 }
 
 static void Need(Compiler *compiler, TGTerm term, bool by_second_stage)
 {
   Usage *usage = &compiler->usages[term];
 
-  if (term <= TG_ONE) return;
+  if (!TGOperationArity(compiler->graph->nodes[term].operation)) return;
   usage->is_needed = true;
   if (by_second_stage && InFirstStage(compiler, term) && !usage->is_kept) {
     usage->is_kept = true;
@@ -117,9 +114,13 @@ static int32_t MarkNeeded(Compiler *compiler, int output_count)
 
   memset(compiler->usages, 0, (size_t)compiler->term_count * sizeof *compiler->usages);
   compiler->kept_count = 0;
+  for (int i = 0; i < compiler->symbols.count; i++)
+    if (compiler->symbols.terms[i] < compiler->term_count)
+      compiler->usages[compiler->symbols.terms[i]].slot = FIRST_OUTPUT + output_count + i;
   for (int output = 0; output < output_count; output++) {
     const TGTerm term   = compiler->outputs[output];
-    const bool   direct = IsDirect(compiler, output);
+    const bool   direct = TGOperationArity(compiler->graph->nodes[term].operation) && !InFirstStage(compiler, term) &&
+                        !compiler->usages[term].slot;
 
     Need(compiler, direct ? term : AsOperand(compiler->graph, term).slot, true);
     if (direct) compiler->usages[term].slot = FIRST_OUTPUT + output;
@@ -153,8 +154,8 @@ static void EmitStage(Compiler *compiler, TGProgram *program, bool first)
 /* Replaces terms by slots. The first `computed` instructions make terms, and the others copy to outputs. */
 static void AssignSlots(Compiler *compiler, TGProgram *program, int32_t computed)
 {
-  const int32_t first_register = FIRST_KEPT + compiler->kept_count;
-  int32_t       next_kept = FIRST_KEPT, free_count = 0;
+  const int32_t first_register = compiler->first_kept + compiler->kept_count;
+  int32_t       next_kept = compiler->first_kept, free_count = 0;
 
   compiler->slot_count = first_register;
   for (int32_t index = 0; index < program->instruction_count; index++) {
@@ -182,7 +183,7 @@ static void AssignSlots(Compiler *compiler, TGProgram *program, int32_t computed
 static PetscErrorCode AllocateSlots(const Compiler *compiler, PetscInt kept_points, TGProgram *program)
 {
   const size_t kept_length    = ((size_t)kept_points + TG_VECTOR_PAD - 1) / TG_VECTOR_PAD * TG_VECTOR_PAD;
-  const size_t register_count = (size_t)(compiler->slot_count - FIRST_KEPT - compiler->kept_count);
+  const size_t register_count = (size_t)(compiler->slot_count - compiler->first_kept - compiler->kept_count);
 
   PetscFunctionBegin;
   program->block = LARGEST_BLOCK;
@@ -197,8 +198,8 @@ static PetscErrorCode AllocateSlots(const Compiler *compiler, PetscInt kept_poin
   PetscCall(PetscArrayzero(next, program->block));
   program->slots[ZERO_SLOT] = (TGSlot){next, NULL, true};
   next += program->block;
-  for (int32_t slot = FIRST_KEPT; slot < compiler->slot_count; slot++) {
-    const bool is_register = slot >= FIRST_KEPT + compiler->kept_count;
+  for (int32_t slot = compiler->first_kept; slot < compiler->slot_count; slot++) {
+    const bool is_register = slot >= compiler->first_kept + compiler->kept_count;
 
     program->slots[slot] = (TGSlot){next, next, is_register};
     next += is_register ? program->block : kept_length;
@@ -229,10 +230,15 @@ static PetscErrorCode Compile(Compiler *compiler, PetscInt kept_points, TGProgra
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGProgramCreate(const TGGraph *graph, TGKernel kernel, int output_count, const TGTerm outputs[],
-                               PetscInt kept_points, TGProgram **program)
+PetscErrorCode TGProgramCreateWithSymbols(const TGGraph *graph, TGKernel kernel, TGTerms symbols, int output_count,
+                                          const TGTerm outputs[], PetscInt kept_points, TGProgram **program)
 {
-  Compiler compiler = {.graph = graph, .outputs = outputs, .term_count = TG_ONE + 1, .keeps = kept_points > 0};
+  Compiler compiler = {.graph      = graph,
+                       .outputs    = outputs,
+                       .symbols    = symbols,
+                       .term_count = TG_ONE + 1,
+                       .keeps      = kept_points > 0,
+                       .first_kept = FIRST_OUTPUT + output_count + symbols.count};
 
   PetscFunctionBegin;
   PetscCall(graph->failure);
@@ -240,12 +246,19 @@ PetscErrorCode TGProgramCreate(const TGGraph *graph, TGKernel kernel, int output
   PetscCall(PetscNew(program));
   (*program)->kernels      = TG_SELECT_KERNELS(TGProgramKernels, kernel);
   (*program)->output_count = output_count;
+  (*program)->symbol_count = symbols.count;
   PetscCall(PetscMalloc2(compiler.term_count, &compiler.usages, compiler.term_count, &compiler.free_slots));
   const PetscErrorCode status = Compile(&compiler, kept_points, *program);
   PetscCall(PetscFree2(compiler.usages, compiler.free_slots));
   if (status) PetscCall(TGProgramDestroy(program));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGProgramCreate(const TGGraph *graph, TGKernel kernel, int output_count, const TGTerm outputs[],
+                               PetscInt kept_points, TGProgram **program)
+{
+  return TGProgramCreateWithSymbols(graph, kernel, (TGTerms){0}, output_count, outputs, kept_points, program);
 }
 
 PetscErrorCode TGProgramDestroy(TGProgram **program)
@@ -259,7 +272,7 @@ PetscErrorCode TGProgramDestroy(TGProgram **program)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TGProgramRun(TGProgram *program, PetscInt count, const double *const inputs[TG_VARIABLE_COUNT], bool repeated,
+void TGProgramRun(TGProgram *program, PetscInt count, const double *const inputs[], bool repeated,
                   double *const outputs[])
 {
   const bool           skips = repeated && count == program->last_count;
@@ -270,19 +283,22 @@ void TGProgramRun(TGProgram *program, PetscInt count, const double *const inputs
   for (int i = 0; i < TG_VARIABLE_COUNT; i++) program->slots[i].read = inputs[i];
   for (int i = 0; i < program->output_count; i++)
     program->slots[FIRST_OUTPUT + i] = (TGSlot){outputs[i], outputs[i], false};
+  for (int i = 0; i < program->symbol_count; i++)
+    program->slots[FIRST_OUTPUT + program->output_count + i].read = inputs[TG_VARIABLE_COUNT + i];
   for (size_t start = 0; start < (size_t)count; start += program->block)
     program->kernels->run(first, end, program->slots, start, PetscMin(program->block, (size_t)count - start));
 }
 
 void TGProgramRunOnce(TGProgram *program, const double inputs[TG_VARIABLE_COUNT], double outputs[])
 {
-  double        in[TG_VARIABLE_COUNT][TG_VECTOR_PAD], out[TG_MAX_OUTPUTS][TG_VECTOR_PAD] = {{0}};
+  enum { MOST_OUTPUTS = 3 };
+  double        in[TG_VARIABLE_COUNT][TG_VECTOR_PAD], out[MOST_OUTPUTS][TG_VECTOR_PAD] = {{0}};
   const double *sources[TG_VARIABLE_COUNT];
 
   for (int i = 0; i < TG_VARIABLE_COUNT; i++) {
     for (int lane = 0; lane < TG_VECTOR_PAD; lane++) in[i][lane] = inputs[i];
     sources[i] = in[i];
   }
-  TGProgramRun(program, 1, sources, false, (double *[TG_MAX_OUTPUTS]){out[0], out[1], out[2]});
+  TGProgramRun(program, 1, sources, false, (double *[MOST_OUTPUTS]){out[0], out[1], out[2]});
   for (int i = 0; i < program->output_count; i++) outputs[i] = out[i][0];
 }

@@ -92,6 +92,10 @@ TG_INLINE Vector Apply(TGOperation operation, Vector a, Vector b, Vector c)
   switch (operation) {
   case TG_OP_CONSTANT:
   case TG_OP_VARIABLE:
+  case TG_OP_PRIME:
+  case TG_OP_DELTA:
+  case TG_OP_INTEGRAL:
+  case TG_OP_AT:
   case TG_OP_COPY: break;
   case TG_OP_EXP: return Exp(a);
   case TG_OP_EXPM1: return SLEEF(expm1, u10)(a);

@@ -2,7 +2,11 @@
 #include "formula/reader.h"
 
 #include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
+
+#include "formula/vocabulary.h"
 
 enum { SHOWN_CHARACTERS = 72, SHOWN_BEFORE_FAULT = 48 };
 
@@ -48,6 +52,17 @@ static PetscErrorCode Refuse(MPI_Comm comm, const char option[], const char text
           column + (int)strlen(lead), "");
 }
 
+PetscErrorCode TGRefuseAt(MPI_Comm comm, const char option[], const char text[], size_t at, const char format[], ...)
+{
+  TGFault fault = {.at = at};
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(fault.complaint, sizeof fault.complaint, format, arguments);
+  va_end(arguments);
+  return Refuse(comm, option, text, &fault);
+}
+
 PetscErrorCode TGReadFormula(MPI_Comm comm, const char option[], const char text[], const TGScope *scope,
                              TGGraph *graph, TGTerm *term)
 {
@@ -69,6 +84,11 @@ PetscErrorCode TGReadConstant(MPI_Comm comm, const char option[], const char tex
   TGTerm  term;
 
   PetscFunctionBegin;
+  if (scope->vocabulary) {
+    PetscCall(TGReadFormula(comm, option, text, scope, scope->vocabulary->graph, &term));
+    *value = TGValue(scope->vocabulary->graph, term);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(TGGraphCreate(&graph));
   const PetscErrorCode status = TGReadFormula(comm, option, text, scope, &graph, &term);
   if (!status) *value = graph.nodes[term].value;

@@ -22,9 +22,7 @@ static PetscErrorCode Define(TGProblem problem, TGConstants *constants, TGModel 
 
   TGLandmarks landmarks = {.a = model->a, .b = model->b};
   PetscCall(TGProblemResolveLandmarks(problem, constants, &landmarks));
-  PetscCall(PetscMalloc1(landmarks.count, &model->landmarks));
-  PetscCall(PetscArraycpy(model->landmarks, landmarks.x, landmarks.count));
-  model->landmark_count = landmarks.count;
+  PetscCall(TGModelSetLandmarks(model, landmarks.count, landmarks.x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -60,7 +60,7 @@ static PetscErrorCode StartAt(const TGDraft *draft, TGEnd end, PetscReal *start)
 
 static PetscErrorCode ValueAt(TGDraft *draft, TGTerm g, PetscReal u, PetscReal du, PetscReal *value)
 {
-  return TGEvaluate(&draft->graph, g, (double[TG_VARIABLE_COUNT]){[TG_U] = u, [TG_DU] = du}, value);
+  return TGEvaluate(draft->graph, g, (double[TG_VARIABLE_COUNT]){[TG_U] = u, [TG_DU] = du}, value);
 }
 
 /* Solves g(u) = 0. */
@@ -71,19 +71,19 @@ static PetscErrorCode SolveForValue(TGDraft *draft, TGEnd end, TGTerm g, PetscRe
   PetscReal start = 0;
 
   PetscFunctionBegin;
-  PetscCall(TGDifferentiate(&draft->graph, g, TG_U, 1, &slope));
-  if (TGIsConstant(&draft->graph, slope)) {
+  PetscCall(TGDifferentiate(draft->graph, g, TG_U, 1, &slope));
+  if (TGIsConstant(draft->graph, slope)) {
     PetscReal intercept, remainder;
 
     PetscCall(ValueAt(draft, g, 0, 0, &intercept));
-    *u = (0 - intercept) / draft->graph.nodes[slope].value + 0.0; /* never -0 */
+    *u = (0 - intercept) / draft->graph->nodes[slope].value + 0.0; /* never -0 */
     if (!isfinite(*u)) PetscCall(Refuse(draft, end, "this gives no finite value of u"));
     /* A constant slope does not rule out a jump, as in u+floor(u)=1.5. */
     PetscCall(ValueAt(draft, g, *u, 0, &remainder));
     if (fabs(remainder) <= 64 * PETSC_MACHINE_EPSILON * fabs(intercept)) PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(StartAt(draft, end, &start));
-  PetscCall(TGCurveCreate(&draft->graph, draft->equation->kernel, g, TG_U, &curve));
+  PetscCall(TGCurveCreate(draft->graph, draft->equation->kernel, g, TG_U, &curve));
   const bool found = TGCurveFindZero(&curve, start, u);
   PetscCall(TGCurveDestroy(&curve));
   if (!found)
@@ -103,13 +103,13 @@ static PetscErrorCode CompileCondition(TGDraft *draft, TGEnd end, TGTerm g)
     PetscCall(TGDraftExactEndData(draft, end, &u, &du));
     PetscCall(ValueAt(draft, g, u, du, &mismatch));
     if (!isfinite(mismatch)) PetscCall(Refuse(draft, end, "this is not finite for the exact solution"));
-    outputs[0] = TGSubtract(&draft->graph, g, TGConstant(&draft->graph, mismatch));
+    outputs[0] = TGSubtract(draft->graph, g, TGConstant(draft->graph, mismatch));
   }
-  PetscCall(TGDifferentiate(&draft->graph, g, TG_U, 1, &outputs[1]));
-  PetscCall(TGDifferentiate(&draft->graph, g, TG_DU, 1, &outputs[2]));
+  PetscCall(TGDifferentiate(draft->graph, g, TG_U, 1, &outputs[1]));
+  PetscCall(TGDifferentiate(draft->graph, g, TG_DU, 1, &outputs[2]));
   if (outputs[2] == TG_ZERO)
     PetscCall(Refuse(draft, end, "this does not vary smoothly with du, so it cannot be solved"));
-  PetscCall(TGProgramCreate(&draft->graph, draft->equation->kernel, 3, outputs, 0, program));
+  PetscCall(TGProgramCreate(draft->graph, draft->equation->kernel, 3, outputs, 0, program));
   draft->equation->ends[end] = (TGCondition){.evaluate = EvaluateCondition, .context = *program};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -138,7 +138,7 @@ static PetscErrorCode DefineCentre(TGDraft *draft, TGTerm g)
 
   PetscFunctionBegin;
   if (role->formula) {
-    PetscCall(TGSubstitute(&draft->graph, g, TG_DU, TG_ZERO, &g));
+    PetscCall(TGSubstitute(draft->graph, g, TG_DU, TG_ZERO, &g));
     allowed = g == TG_ZERO;
   } else if (role->is_given) PetscCall(MeansZeroSlope(draft->equation, &role->condition, &allowed));
   if (!allowed)
@@ -161,7 +161,7 @@ static TGTerm SpotNonFinite(TGGraph *graph, TGTerm term, const TGNode *node, con
 /* The formula with x at its end. */
 static PetscErrorCode PlaceFormula(TGDraft *draft, TGEnd end, TGTerm *g)
 {
-  TGGraph *graph   = &draft->graph;
+  TGGraph *graph   = draft->graph;
   bool     spotted = false;
 
   PetscFunctionBegin;
@@ -182,7 +182,7 @@ PetscErrorCode TGDraftDefineCondition(TGDraft *draft, TGEnd end)
   *condition = role->condition;
   if (role->formula) PetscCall(PlaceFormula(draft, end, &g));
   if (end == TG_END_LEFT && TGDraftHasCentre(draft)) PetscCall(DefineCentre(draft, g));
-  else if (TGUses(&draft->graph, g, TG_USES_DU)) PetscCall(CompileCondition(draft, end, g));
+  else if (TGUses(draft->graph, g, TG_USES_DU)) PetscCall(CompileCondition(draft, end, g));
   else if (draft->problem->manufacture) PetscCall(TGDraftExactEndData(draft, end, &condition->value, NULL));
   else if (role->formula) PetscCall(SolveForValue(draft, end, g, &condition->value));
   PetscFunctionReturn(PETSC_SUCCESS);

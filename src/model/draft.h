@@ -1,19 +1,25 @@
-/* An equation in the making, with its formulas as terms of one graph. */
+/* A scalar form in the making, with its formulas as terms of one graph. */
 #ifndef TG_MODEL_DRAFT_H
 #define TG_MODEL_DRAFT_H
 
 #include "formula/program.h"
-#include "model/settings.h"
+#include "model/typed/statement.h"
 
 typedef struct {
   TGProblem     problem;
   TGModel      *model;
   TGScalarForm *equation; /* the model's */
-  TGConstants   constants;
-  TGGraph       graph;
-  TGTerm        terms[TG_ROLE_COUNT]; /* of the roles that formulas fill */
-  TGProgram   **programs;             /* by role; the equation owns them */
+  TGGraph      *graph;
+  TGTerm        terms[TG_FORMULA_GUESS + 1]; /* of the roles that formulas fill */
+  TGProgram   **programs;                    /* by role; the equation owns them */
 } TGDraft;
+
+/* Gives a model its scalar form: an example's, or that of a statement by -f. The model needs its guess. */
+PetscErrorCode TGModelDefineScalarForm(TGModel *model, TGStatement *statement);
+
+/* For a statement by -f that has no scalar form: the u of an end whose condition has no du. At a centre it only checks.
+ */
+PetscErrorCode TGModelFindEndValue(TGModel *model, TGStatement *statement, TGEnd end, PetscReal *value);
 
 static inline bool TGDraftHasFormula(const TGDraft *draft, TGFormulaRole role)
 {
@@ -25,13 +31,6 @@ static inline bool TGDraftHasCentre(const TGDraft *draft)
 {
   return draft->equation->geometry != TG_GEOMETRY_SLAB && draft->equation->a == 0;
 }
-
-/* Reads a role's formula into its term. The draft needs its constants and its graph. */
-PetscErrorCode TGDraftReadFormula(TGDraft *draft, TGFormulaRole role);
-
-/* The function that a role in x alone gives on [a, b], from its term or its callback; NULL if the role is not given. */
-PetscErrorCode TGDraftCreateFunction(TGDraft *draft, TGFormulaRole role, TGKernel kernel, PetscReal a, PetscReal b,
-                                     TGFunction **function);
 
 /* The value at an end of a term in x. */
 PetscErrorCode TGDraftValueAtEnd(TGDraft *draft, TGTerm term, TGEnd end, PetscReal *value);

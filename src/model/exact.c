@@ -1,22 +1,20 @@
 #include "model/exact.h"
 
-#include "model/draft.h"
+#include "model/typed/statement.h"
 
-static PetscErrorCode Compile(TGDraft *draft, const TGModel *model, TGFunction **exact)
+static PetscErrorCode Compile(TGStatement *statement, const TGModel *model, TGFunction **exact)
 {
+  TGTerm terms[TG_MAX_FUNCTIONS];
+
   PetscFunctionBegin;
-  if (TGDraftHasFormula(draft, TG_FORMULA_EXACT)) {
-    PetscCall(TGConstantsCreate(draft->problem, &draft->constants));
-    PetscCall(TGGraphCreate(&draft->graph));
-    PetscCall(TGDraftReadFormula(draft, TG_FORMULA_EXACT));
-  }
-  PetscCall(TGDraftCreateFunction(draft, TG_FORMULA_EXACT, model->kernel, model->a, model->b, exact));
+  PetscCall(TGStatementReadProfiles(statement, TG_FORMULA_EXACT, terms));
+  PetscCall(TGStatementCreateFunction(statement, TG_FORMULA_EXACT, terms, model, exact));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGProblemCreateExact(TGProblem problem, const TGModel *model, TGFunction **exact)
 {
-  TGDraft draft = {.problem = problem};
+  TGStatement *statement = NULL;
 
   PetscFunctionBegin;
   *exact = NULL;
@@ -26,9 +24,11 @@ PetscErrorCode TGProblemCreateExact(TGProblem problem, const TGModel *model, TGF
                                       exact));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const PetscErrorCode status = Compile(&draft, model, exact);
-  PetscCall(TGGraphDestroy(&draft.graph));
-  PetscCall(TGConstantsDestroy(&draft.constants));
+  if (!problem->roles[TG_FORMULA_EXACT].is_given) PetscFunctionReturn(PETSC_SUCCESS);
+
+  PetscErrorCode status = TGStatementCreate(problem, &statement);
+  if (!status) status = Compile(statement, model, exact);
+  PetscCall(TGStatementRelease(&statement));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

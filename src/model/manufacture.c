@@ -16,7 +16,7 @@ PetscErrorCode TGDraftExactEndData(TGDraft *draft, TGEnd end, PetscReal *u, Pets
   PetscFunctionBegin;
   PetscCall(TGDraftValueAtEnd(draft, draft->terms[TG_FORMULA_EXACT], end, u));
   if (du) {
-    PetscCall(TGDifferentiate(&draft->graph, draft->terms[TG_FORMULA_EXACT], TG_X, 1, &slope));
+    PetscCall(TGDifferentiate(draft->graph, draft->terms[TG_FORMULA_EXACT], TG_X, 1, &slope));
     PetscCall(TGDraftValueAtEnd(draft, slope, end, du));
   }
   TGCheckInput(isfinite(*u) && (!du || isfinite(*du)), TGProblemComm(problem),
@@ -53,7 +53,7 @@ static TGTerm KeepReaction(TGGraph *graph, TGTerm term, const TGNode *node, cons
 /* eps^2 x^-m (x^m k y')', with one eps inside each derivative. */
 static PetscErrorCode Diffusion(TGDraft *draft, TGTerm *diffusion)
 {
-  TGGraph        *graph = &draft->graph;
+  TGGraph        *graph = draft->graph;
   const PetscReal eps = draft->equation->eps, m = draft->equation->geometry;
   const TGTerm    y = draft->terms[TG_FORMULA_EXACT];
   TGTerm          k, slope, divergence;
@@ -73,7 +73,7 @@ static PetscErrorCode Diffusion(TGDraft *draft, TGTerm *diffusion)
 
 PetscErrorCode TGDraftManufactureSource(TGDraft *draft)
 {
-  TGGraph *graph = &draft->graph;
+  TGGraph *graph = draft->graph;
   TGTerm   reaction, exact_reaction, diffusion = TG_ZERO;
 
   PetscFunctionBegin;

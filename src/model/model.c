@@ -34,3 +34,13 @@ PetscErrorCode TGModelRelease(TGModel **model)
   PetscCall(PetscFree(released));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode TGModelSetLandmarks(TGModel *model, PetscInt count, const PetscReal x[])
+{
+  PetscFunctionBegin;
+  if (!count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(count, &model->landmarks));
+  PetscCall(PetscArraycpy(model->landmarks, x, count));
+  model->landmark_count = count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -103,7 +103,8 @@ struct TGModel {
   PetscInt         jump_count;
   TGModelJump     *jumps; /* each at one of the points inside */
   PetscInt         landmark_count;
-  PetscReal       *landmarks; /* inside the interval, rising */
+  PetscReal       *landmarks;       /* inside the interval, rising */
+  PetscBool        lacks_landmarks; /* the formulas have more than were kept */
 
   PetscBool is_linear;     /* the equations, integrands and conditions are known to be affine in the variables */
   PetscBool is_autonomous; /* the equations are known not to use x */
@@ -117,6 +118,9 @@ struct TGModel {
 PetscErrorCode TGModelCreate(TGModel **model);
 TGModel       *TGModelRetain(TGModel *model);
 PetscErrorCode TGModelRelease(TGModel **model);
+
+/* Copies them into a model that has none yet. */
+PetscErrorCode TGModelSetLandmarks(TGModel *model, PetscInt count, const PetscReal x[]);
 
 static inline PetscInt TGModelTop(const TGModel *model, PetscInt function)
 {

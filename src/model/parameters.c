@@ -9,6 +9,14 @@
 
 enum { MOST_PARAMETERS = 1000 };
 
+/* A parameter hides du. With -equation the user names the functions and the variable, and e may be a charge. */
+static bool IsFree(TGProblem problem, const char name[])
+{
+  if (!strcmp(name, "du")) return true;
+  if (!strcmp(name, "u") || !strcmp(name, "e")) return problem->roles[TG_FORMULA_EQUATION].is_given;
+  return !strcmp(name, "x") ? problem->roles[TG_FORMULA_VARIABLE].is_given : !TGIsReservedName(name);
+}
+
 static PetscErrorCode CheckName(TGProblem problem, const char text[], TGToken *name)
 {
   const TGOptionName option = TGProblemOption(problem, "-param");
@@ -18,7 +26,7 @@ static PetscErrorCode CheckName(TGProblem problem, const char text[], TGToken *n
   TGCheckInput(name->kind == TG_TOKEN_NAME && TGNextToken(text, name->end).kind == TG_TOKEN_END, TGProblemComm(problem),
                "%s: '%s' is not a name; a name is a letter, then letters, digits or _, in at most %d bytes",
                option.text, TGQuote(text).text, TG_MAX_NAME);
-  TGCheckInput(!TGIsReservedName(name->name), TGProblemComm(problem),
+  TGCheckInput(IsFree(problem, name->name), TGProblemComm(problem),
                "%s: '%s' already has a meaning in formulas; choose another name%s", option.text, name->name,
                strcmp(name->name, "eps") != 0 ? "" : ", or use -eps");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -168,10 +176,11 @@ static PetscInt NextMention(TGProblem problem, const char formula[], TGToken *to
   while (formula) {
     *token = TGNextToken(formula, token->end);
     if (token->kind == TG_TOKEN_END || token->kind == TG_TOKEN_INVALID) break;
-    if (token->kind != TG_TOKEN_NAME || TGIsReservedName(token->name)) continue;
+    if (token->kind != TG_TOKEN_NAME || !IsFree(problem, token->name)) continue;
 
     const PetscInt index = FindParameter(problem, token->name, false);
-    if (index < problem->parameter_count) return index;
+    if (index == problem->parameter_count) continue;
+    if (!TGIsReservedName(token->name) || !strcmp(token->name, problem->parameters[index].name)) return index;
   }
   return problem->parameter_count;
 }

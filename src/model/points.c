@@ -1,7 +1,7 @@
 /* Points of the interval, as a user gives them. Ranges are written out, a point within rounding of an end becomes that
    end, and any other outside the interval is refused. */
 #include "base/interval.h"
-#include "model/settings.h"
+#include "model/typed/statement.h"
 #include "options/range.h"
 
 static PetscErrorCode RefusePoint(TGProblem problem, const char option[], const TGNumbers *numbers, PetscInt index,
@@ -74,10 +74,10 @@ PetscErrorCode TGProblemResolveLandmarks(TGProblem problem, const TGConstants *c
 PetscErrorCode TGProblemParsePoints(TGProblem problem, const char label[], const char text[], PetscInt *count,
                                     PetscReal **x)
 {
-  TGConstants constants;
-  TGList      list;
-  TGNumbers   numbers;
-  PetscReal   a, b;
+  TGStatement *statement = NULL;
+  TGList       list;
+  TGNumbers    numbers;
+  PetscReal    a, b;
 
   PetscFunctionBegin;
   TGCheckPointer(problem && label && text && count && x);
@@ -87,9 +87,9 @@ PetscErrorCode TGProblemParsePoints(TGProblem problem, const char label[], const
   for (numbers.count = 0; numbers.count < list.count; numbers.count++)
     numbers.numbers[numbers.count].formula = list.items[numbers.count];
 
-  PetscErrorCode status = TGConstantsCreate(problem, &constants);
-  if (!status) status = ResolvePoints(problem, &constants, label, &numbers, a, b, count, x);
-  PetscCall(TGConstantsDestroy(&constants));
+  PetscErrorCode status = TGStatementCreate(problem, &statement);
+  if (!status) status = ResolvePoints(problem, &statement->constants, label, &numbers, a, b, count, x);
+  PetscCall(TGStatementRelease(&statement));
   PetscCall(PetscFree(numbers.numbers));
   PetscCall(TGListDestroy(&list));
   PetscCall(status);

@@ -16,7 +16,7 @@ typedef struct {
 /* The u at which an end's condition gives no flux, such as the ambient value of a Robin condition, or else a NaN. */
 static PetscErrorCode FindAmbient(TGDraft *draft, TGEnd end, double *ambient)
 {
-  TGGraph     *graph = &draft->graph;
+  TGGraph     *graph = draft->graph;
   const TGTerm x     = TGConstant(graph, end == TG_END_LEFT ? draft->equation->a : draft->equation->b);
   TGTerm       condition;
   TGCurve      curve;
@@ -104,12 +104,12 @@ static PetscErrorCode IsPole(TGDraft *draft, double pole, double anchor, bool *i
   PetscFunctionBegin;
   *is_pole = true;
   for (int i = 0; *is_pole && i < SAMPLES; i++) {
-    const TGTerm x = TGConstant(&draft->graph, equation->a + (equation->b - equation->a) * (i + 0.5) / SAMPLES);
+    const TGTerm x = TGConstant(draft->graph, equation->a + (equation->b - equation->a) * (i + 0.5) / SAMPLES);
     TGTerm       f;
     TGCurve      curve;
 
-    PetscCall(TGSubstitute(&draft->graph, draft->terms[TG_FORMULA_F], TG_X, x, &f));
-    PetscCall(TGCurveCreate(&draft->graph, equation->kernel, f, TG_U, &curve));
+    PetscCall(TGSubstitute(draft->graph, draft->terms[TG_FORMULA_F], TG_X, x, &f));
+    PetscCall(TGCurveCreate(draft->graph, equation->kernel, f, TG_U, &curve));
     *is_pole = BlowsUp(&curve, pole, anchor);
     PetscCall(TGCurveDestroy(&curve));
   }
@@ -124,7 +124,7 @@ static PetscErrorCode Narrow(TGDraft *draft, TGTerm divisor, Span anchors, Span 
   bool    is_pole = false;
 
   PetscFunctionBegin;
-  PetscCall(TGCurveCreate(&draft->graph, draft->equation->kernel, divisor, TG_U, &curve));
+  PetscCall(TGCurveCreate(draft->graph, draft->equation->kernel, divisor, TG_U, &curve));
   const bool vanishes = TGCurveFindZero(&curve, anchors.low, &zero);
   PetscCall(TGCurveDestroy(&curve));
   if (!vanishes) PetscFunctionReturn(PETSC_SUCCESS);
@@ -137,7 +137,7 @@ static PetscErrorCode Narrow(TGDraft *draft, TGTerm divisor, Span anchors, Span 
 
 PetscErrorCode TGDraftFencePoles(TGDraft *draft)
 {
-  TGGraph *graph = &draft->graph;
+  TGGraph *graph = draft->graph;
   TGTerm  *f     = &draft->terms[TG_FORMULA_F], divisors[MOST_DIVISORS];
   Span     anchors, allowed = {-INFINITY, INFINITY};
   int      count = 0;

@@ -1,16 +1,19 @@
 /* The TGProblem object and its setters. */
 #include <math.h>
 
+#include "formula/names.h"
+#include "formula/vocabulary.h"
 #include "model/examples.h"
 #include "model/settings.h"
 
-enum { TYPE_EXAMPLE1, TYPE_EXAMPLE2, TYPE_FORMULA, TYPE_CALLBACKS, TYPE_COUNT };
+enum { TYPE_EXAMPLE1, TYPE_EXAMPLE2, TYPE_FORMULA, TYPE_CALLBACKS, TYPE_EQUATION, TYPE_COUNT };
 
 static const TGProblemType types[TYPE_COUNT] = {
     [TYPE_EXAMPLE1]  = {TG_PROBLEM_EXAMPLE1, TGScalarFormDefine_Example1, TGExact_Example1},
     [TYPE_EXAMPLE2]  = {TG_PROBLEM_EXAMPLE2, TGScalarFormDefine_Example2, TGExact_Example2},
     [TYPE_FORMULA]   = {TG_PROBLEM_FORMULA, NULL, NULL},
     [TYPE_CALLBACKS] = {TG_PROBLEM_CALLBACKS, NULL, NULL},
+    [TYPE_EQUATION]  = {TG_PROBLEM_EQUATION, NULL, NULL},
 };
 
 const char *const TGGeometryNames[] = {"slab", "cylinder", "sphere", NULL};
@@ -95,9 +98,16 @@ static PetscErrorCode Fill(TGProblem problem, TGFormulaRole role, TGRole filling
   TGCheckPointer(problem);
   PetscCall(PetscFree(problem->roles[role].formula));
   problem->roles[role] = filling;
-  if (role == TG_FORMULA_F) PetscCall(PetscFree(problem->system));
   TGProblemTouch(problem);
-  if (role == TG_FORMULA_F && filling.is_given) problem->type = &types[filling.formula ? TYPE_FORMULA : TYPE_CALLBACKS];
+  if (role != TG_FORMULA_F && role != TG_FORMULA_EQUATION) PetscFunctionReturn(PETSC_SUCCESS);
+
+  /* There is one way at a time to give the equations. */
+  TGRole *rival = &problem->roles[role == TG_FORMULA_F ? TG_FORMULA_EQUATION : TG_FORMULA_F];
+  PetscCall(PetscFree(rival->formula));
+  *rival = (TGRole){0};
+  PetscCall(PetscFree(problem->system));
+  if (role == TG_FORMULA_EQUATION) problem->type = &types[TYPE_EQUATION];
+  else if (filling.is_given) problem->type = &types[filling.formula ? TYPE_FORMULA : TYPE_CALLBACKS];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,11 +162,11 @@ PetscErrorCode TGProblemSetEps(TGProblem problem, PetscReal eps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckInterval(TGProblem problem, PetscReal a, PetscReal b)
+PetscErrorCode TGProblemCheckInterval(TGProblem problem, PetscReal a, PetscReal b)
 {
   PetscFunctionBegin;
-  TGCheckInput(a < b && isnormal(b - a), TGProblemComm(problem),
-               "%s %.15g,%.15g: the left end must lie below the right, a finite length away",
+  TGCheckInput(a < b && (isnormal(b - a) || isinf(a) || isinf(b)), TGProblemComm(problem),
+               "%s %.15g,%.15g: the left end must lie below the right, a finite length away unless one is inf",
                TGProblemOption(problem, "-interval").text, a, b);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -165,9 +175,23 @@ PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b)
 {
   PetscFunctionBegin;
   TGCheckPointer(problem);
-  PetscCall(CheckInterval(problem, a, b));
+  PetscCall(TGProblemCheckInterval(problem, a, b));
   PetscCall(SetNumbers(&problem->interval, 2, (PetscReal[]){a, b}));
   TGProblemTouch(problem);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ResolveEnd(TGProblem problem, const TGConstants *constants, TGNumber number, PetscReal *end)
+{
+  const char   *text  = number.formula ? number.formula : "";
+  const TGToken first = TGNextToken(text, 0);
+  const TGToken name  = first.kind == '-' || first.kind == '+' ? TGNextToken(text, first.end) : first;
+
+  PetscFunctionBegin;
+  if (name.kind == TG_TOKEN_NAME && TGIsInfinityName(name.name) && TGNextToken(text, name.end).kind == TG_TOKEN_END &&
+      !TGFindConstant(&constants->scope, name.name))
+    *end = first.kind == '-' ? -INFINITY : INFINITY;
+  else PetscCall(TGProblemResolveNumber(problem, constants, "-interval", number, end));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,23 +202,10 @@ PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *co
   PetscFunctionBegin;
   if (problem->system) TGSystemSpan(problem->system, ends);
   for (int end = 0; end < 2 && problem->interval.count; end++)
-    PetscCall(TGProblemResolveNumber(problem, constants, "-interval", problem->interval.numbers[end], &ends[end]));
-  PetscCall(CheckInterval(problem, ends[0], ends[1]));
+    PetscCall(ResolveEnd(problem, constants, problem->interval.numbers[end], &ends[end]));
+  PetscCall(TGProblemCheckInterval(problem, ends[0], ends[1]));
   if (a) *a = ends[0];
   if (b) *b = ends[1];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGProblemGetInterval(TGProblem problem, PetscReal *a, PetscReal *b)
-{
-  TGConstants constants;
-
-  PetscFunctionBegin;
-  TGCheckPointer(problem);
-  PetscErrorCode status = TGConstantsCreate(problem, &constants);
-  if (!status) status = TGProblemResolveInterval(problem, &constants, a, b);
-  PetscCall(TGConstantsDestroy(&constants));
-  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

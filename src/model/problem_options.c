@@ -5,12 +5,18 @@
 #include "model/settings.h"
 
 const TGOption TGRoleOptions[TG_ROLE_COUNT] = {
-    [TG_FORMULA_F]     = {"-f", "none", "Your own f, a formula in x, u, eps and the parameters"},
-    [TG_FORMULA_K]     = {"-k", "1", "The diffusion coefficient, a formula in the same variables"},
-    [TG_FORMULA_LEFT]  = {"-left", "u=0", "The condition at a, an equation in u and du; du=0 at a centre"},
-    [TG_FORMULA_RIGHT] = {"-right", "u=0", "The condition at b, such as u=1, du=0 or eps*du=-2*u"},
-    [TG_FORMULA_EXACT] = {"-exact", "none", "The exact solution, a formula in x, for errors and orders"},
-    [TG_FORMULA_GUESS] = {"-guess", "the reduced solution", "Newton's start, a formula in x; it picks the branch"},
+    [TG_FORMULA_F]          = {"-f", "none", "Your own f, a formula in x, u, du, eps and the parameters"},
+    [TG_FORMULA_K]          = {"-k", "1", "The diffusion coefficient, a formula in the same variables"},
+    [TG_FORMULA_LEFT]       = {"-left", "u=0", "The condition at a, an equation in u and du; du=0 at a centre"},
+    [TG_FORMULA_RIGHT]      = {"-right", "u=0", "The condition at b, such as u=1, du=0 or eps*du=-2*u"},
+    [TG_FORMULA_EXACT]      = {"-exact", "none", "The exact solution, a formula in x, for errors and orders"},
+    [TG_FORMULA_GUESS]      = {"-guess", "the reduced solution", "Newton's start, a formula in x; it picks the branch"},
+    [TG_FORMULA_EQUATION]   = {"-equation", "none",
+                               "Any equations, as on paper: \"eps*u''+u*u'=u\", with ; between them"},
+    [TG_FORMULA_CONDITIONS] = {"-conditions", "none", "Their conditions, at any points: \"u(0)=1; u'(inf)=0\""},
+    [TG_FORMULA_UNKNOWN]    = {"-unknown", "none", "Constants to solve for, with their starts: c=0.5,E=1"},
+    [TG_FORMULA_DEFINE]   = {"-define", "none", "Named formulas, for use in the others: \"h=1-x^2; rate(c)=c/(1+c)\""},
+    [TG_FORMULA_VARIABLE] = {"-variable", "x", "The name of the independent variable"},
 };
 
 static PetscErrorCode ReadType(TGProblem problem, const char **type)
@@ -26,12 +32,21 @@ static PetscErrorCode ReadType(TGProblem problem, const char **type)
 static PetscErrorCode ReadFormulas(TGProblem problem, const char type[])
 {
   const char *text;
+  bool        has_f = false;
 
   PetscFunctionBegin;
-  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) {
+  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_VARIABLE; role++) {
     PetscCall(TGOptionsText((PetscObject)problem, TGRoleOptions[role], &text));
     if (!text) continue;
-    TGCheckInput(role != TG_FORMULA_F || !type || !strcasecmp(type, TG_PROBLEM_FORMULA), TGProblemComm(problem),
+
+    const char *implied = role == TG_FORMULA_F          ? TG_PROBLEM_FORMULA
+                          : role == TG_FORMULA_EQUATION ? TG_PROBLEM_EQUATION
+                                                        : NULL;
+    TGCheckInput(!implied || !has_f, TGProblemComm(problem),
+                 "%s conflicts with %s: give the equation in one way, not both", TGRoleOption(problem, role).text,
+                 TGRoleOption(problem, TG_FORMULA_F).text);
+    has_f = has_f || role == TG_FORMULA_F;
+    TGCheckInput(!implied || !type || !strcasecmp(type, implied), TGProblemComm(problem),
                  "%s conflicts with %s %s: give your own equation or a built-in one, not both",
                  TGRoleOption(problem, role).text, TGProblemOption(problem, "-problem").text, type);
     PetscCall(TGProblemSetFormula(problem, role, text));
@@ -65,8 +80,8 @@ static PetscErrorCode ReadNumbers(TGProblem problem, TGOption option, PetscInt w
 
 PetscErrorCode TGProblemSetFromOptions(TGProblem problem)
 {
-  const TGOption eps_option  = {"-eps", "1e-2, or 1 with -f", "The small parameter"};
-  const TGOption interval    = {"-interval", "0,1", "The ends a,b"};
+  const TGOption eps_option  = {"-eps", "1e-2, or 1 with -f or -equation", "The small parameter"};
+  const TGOption interval    = {"-interval", "0,1", "The ends a,b, which may be -inf and inf; -conditions imply them"};
   const TGOption shape       = {"-geometry", "slab", "Sets m to 0, 1 or 2"};
   const TGOption manufacture = {"-manufacture", "off", "Add the source and end data that make -exact the solution"};
   const TGOption landmarks = {"-landmarks", "those of the formulas", "Points x1,x2,... where the data change sharply"};
@@ -100,7 +115,9 @@ static PetscErrorCode ViewRole(TGProblem problem, TGFormulaRole role, PetscViewe
 
   PetscFunctionBegin;
   if (!filling->is_given) PetscFunctionReturn(PETSC_SUCCESS);
-  if (filling->formula) PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: %s\n", name, TGQuote(filling->formula).text));
+  if (filling->formula)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: %s\n", name,
+                                     role < TG_FORMULA_EQUATION ? TGQuote(filling->formula).text : filling->formula));
   else if (is_end && !filling->condition.evaluate)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: u=%.15g\n", name, filling->condition.value));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s: a callback\n", name));
@@ -131,7 +148,8 @@ PetscErrorCode TGProblemView(TGProblem problem, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "Problem: %s, eps = %.15g, %s on [%.15g, %.15g]%s\n", problem->type->name,
                                    TGProblemEps(problem), TGGeometryNames[problem->geometry], a, b,
                                    problem->manufacture ? ", manufactured" : ""));
-  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_GUESS; role++) PetscCall(ViewRole(problem, role, viewer));
+  for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_VARIABLE; role++)
+    PetscCall(ViewRole(problem, role, viewer));
   if (problem->system) PetscCall(TGSystemView(problem->system, viewer));
   for (PetscInt i = 0; i < problem->parameter_count; i++) PetscCall(ViewParameter(&problem->parameters[i], viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

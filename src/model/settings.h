@@ -8,7 +8,7 @@
 #include "model/problem.h"
 #include "options/options.h"
 
-enum { TG_ROLE_COUNT = TG_FORMULA_GUESS + 1 };
+enum { TG_ROLE_COUNT = TG_FORMULA_VARIABLE + 1 };
 
 typedef struct {
   const char *name;
@@ -79,6 +79,9 @@ static inline TGFormulaRole TGEndRole(TGEnd end) { return end == TG_END_LEFT ? T
 
 PetscReal TGProblemEps(TGProblem problem);
 
+/* For a problem that is not a system of callbacks. */
+PetscErrorCode TGProblemCheckConflicts(TGProblem problem);
+
 /* Makes the problem an empty system of callbacks. */
 PetscErrorCode TGProblemStartSystem(TGProblem problem);
 
@@ -102,6 +105,7 @@ PetscErrorCode TGConstantsDestroy(TGConstants *constants);
 
 PetscErrorCode TGProblemResolveNumber(TGProblem problem, const TGConstants *constants, const char option[],
                                       TGNumber number, PetscReal *value);
+PetscErrorCode TGProblemCheckInterval(TGProblem problem, PetscReal a, PetscReal b);
 PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *constants, PetscReal *a, PetscReal *b);
 /* Adds those that the user gave. */
 PetscErrorCode TGProblemResolveLandmarks(TGProblem problem, const TGConstants *constants, TGLandmarks *landmarks);

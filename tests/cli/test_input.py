@@ -147,7 +147,7 @@ class Refusals(Case):
                                     ("-f u -left u(0)=1", "take no point"),
                                     ("-f u -left du/dx=0", "du=0"),
                                     ("-f u -right Neumann", "du=0"),
-                                    ("-f u -interval 0,inf", "finite"),
+                                    ("-f u -interval 0,1/0", "finite"),
                                     ("-f u -interval 0,L", "unknown name 'L'; this formula", "-param"),
                                     ("-f phi*u", "-param"),
                                     ("-f \"u''+u\"", "tg adds the term"),

@@ -4,7 +4,7 @@
 #include "refusal.h"
 
 static const TGNamedValue constants[] = {{"eps", 0.25, false}, {"Da", 5, false}, {"λ", 7, false}};
-static const TGScope      scope       = {TG_USES_X | TG_USES_U, false, 3, constants};
+static const TGScope      scope = {.variables = TG_USES_X | TG_USES_U, .constant_count = 3, .constants = constants};
 
 /* The value and the derivative in u, at x = 2 and u = 3. */
 static PetscErrorCode Evaluate(const char text[], double result[2])

@@ -135,7 +135,10 @@ static PetscErrorCode TestLandmarks(void)
     for (PetscInt k = 0; k < cases[i].count; k++) CheckClose(model->landmarks[k], cases[i].x[k], cases[i].tolerance);
   }
   PetscCall(Make("-f u-sign(sin(400*x)) -k 1+(x>0.9)", &model));
-  Check(model->landmark_count == 64 && model->landmarks[63] == 0.9, "The cap spares the lines");
+  Check(model->landmark_count == 128 && !model->lacks_landmarks, "Each break is found");
+  PetscCall(Make("-f u-exp(sin(400*x)) -k 1+(x>0.9)", &model));
+  Check(model->landmark_count == 65 && model->landmarks[64] == 0.9, "The cap spares the lines");
+  Check(model->lacks_landmarks, "The cap is noted");
   PetscCall(TGModelRelease(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -231,7 +231,7 @@ static PetscErrorCode RunSearch(Search *search, TGStart start)
     run->record->summary.warning_count = warnings;
     PetscCall(RefineFromSeed(search, start, fineness));
   }
-  if (search->scheme->model->landmark_count >= TG_MAX_LANDMARKS)
+  if (search->scheme->model->lacks_landmarks)
     TGWarn(run->record,
            "the formulas have more than %d points where they may be sharp, and tg looked closely at only that many; "
            "a very narrow source at another could be missed",
