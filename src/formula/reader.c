@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "formula/names.h"
 #include "formula/vocabulary.h"
 
 enum { SHOWN_CHARACTERS = 72, SHOWN_BEFORE_FAULT = 48 };
@@ -95,4 +96,15 @@ PetscErrorCode TGReadConstant(MPI_Comm comm, const char option[], const char tex
   PetscCall(TGGraphDestroy(&graph));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool TGReadInfinity(const char text[], const TGScope *scope, double *value)
+{
+  const TGToken first = TGNextToken(text, 0);
+  const TGToken name  = first.kind == '-' || first.kind == '+' ? TGNextToken(text, first.end) : first;
+
+  if (name.kind != TG_TOKEN_NAME || !TGIsInfinityName(name.name)) return false;
+  if (TGNextToken(text, name.end).kind != TG_TOKEN_END || TGFindConstant(scope, name.name)) return false;
+  *value = first.kind == '-' ? -INFINITY : INFINITY;
+  return true;
 }

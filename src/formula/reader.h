@@ -50,6 +50,8 @@ PetscErrorCode TGRefuseAt(MPI_Comm comm, const char option[], const char text[],
 /* For a scope without variables. The value must be finite. */
 PetscErrorCode TGReadConstant(MPI_Comm comm, const char option[], const char text[], const TGScope *scope,
                               double *value);
+/* Whether the text is inf or -inf, and no constant of the scope has that name. Only then is `value` set. */
+bool TGReadInfinity(const char text[], const TGScope *scope, double *value);
 
 /* Whether the language itself gives the name a meaning. */
 bool TGIsReservedName(const char name[]);

@@ -1,8 +1,6 @@
 /* The TGProblem object and its setters. */
 #include <math.h>
 
-#include "formula/names.h"
-#include "formula/vocabulary.h"
 #include "model/examples.h"
 #include "model/settings.h"
 
@@ -183,15 +181,9 @@ PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b)
 
 static PetscErrorCode ResolveEnd(TGProblem problem, const TGConstants *constants, TGNumber number, PetscReal *end)
 {
-  const char   *text  = number.formula ? number.formula : "";
-  const TGToken first = TGNextToken(text, 0);
-  const TGToken name  = first.kind == '-' || first.kind == '+' ? TGNextToken(text, first.end) : first;
-
   PetscFunctionBegin;
-  if (name.kind == TG_TOKEN_NAME && TGIsInfinityName(name.name) && TGNextToken(text, name.end).kind == TG_TOKEN_END &&
-      !TGFindConstant(&constants->scope, name.name))
-    *end = first.kind == '-' ? -INFINITY : INFINITY;
-  else PetscCall(TGProblemResolveNumber(problem, constants, "-interval", number, end));
+  if (number.formula && TGReadInfinity(number.formula, &constants->scope, end)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGProblemResolveNumber(problem, constants, "-interval", number, end));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -81,7 +81,8 @@ PetscErrorCode TGParseSequence(MPI_Comm comm, const char option[], const char it
   PetscFunctionBegin;
   *sequence = (TGSequence){.count = 1};
   if (TGIsRange(item)) PetscCall(ReadRange(comm, option, item, scope, held, sequence));
-  else PetscCall(TGReadConstant(comm, option, item, scope, &sequence->first));
+  else if (!TGReadInfinity(item, scope, &sequence->first))
+    PetscCall(TGReadConstant(comm, option, item, scope, &sequence->first));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

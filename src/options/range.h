@@ -13,7 +13,8 @@ typedef struct {
   PetscInt  count;
 } TGSequence;
 
-/* Reads one item of a list: a range, or a number, which is a sequence of one. `held` counts the numbers before it. */
+/* Reads one item of a list: a range, or a number, even an infinite one, as a sequence of one.
+   `held` counts the numbers before it. */
 PetscErrorCode TGParseSequence(MPI_Comm comm, const char option[], const char item[], const TGScope *scope,
                                PetscInt held, TGSequence *sequence);
 

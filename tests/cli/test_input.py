@@ -113,6 +113,7 @@ class Lists(Case):
     def test_a_range_of_points_may_use_parameters_but_keeps_its_length(self):
         self.assertEqual(self.points("-f u-1 -interval 0,L -param L=1,3 -eval 0:L/2:L"), [[0, 0.5, 1], [0, 1.5, 3]])
         self.refused("-f u-1 -interval 0,L -param L=1,3 -eval 0:1:L", "2 points in one run and 4", "0:L/10:L")
+        self.refused("-eval inf", "inf is outside")
         self.refused("-eval 0:0.5:2", "-eval 0:0.5:2", "1.5 is outside")
 
     def test_a_point_within_rounding_of_an_end_is_that_end(self):
