@@ -9,9 +9,9 @@
 #include "base/compat.h"
 
 /* A node's place in its graph. The common variables and two constants have fixed places; symbols.h makes any number of
-   other variables. A point lies at x + TG_RESIDUE. */
+   other variables. A point lies at x + TG_RESIDUE, and TG_X_IN_PIECE is that point kept clear of the landmarks. */
 typedef int32_t TGTerm;
-enum { TG_X, TG_FROM_LEFT, TG_FROM_RIGHT, TG_U, TG_DU, TG_RESIDUE, TG_VARIABLE_COUNT };
+enum { TG_X, TG_FROM_LEFT, TG_FROM_RIGHT, TG_U, TG_DU, TG_RESIDUE, TG_X_IN_PIECE, TG_VARIABLE_COUNT };
 enum { TG_ZERO = TG_VARIABLE_COUNT, TG_ONE };
 
 /* What a term depends on. */
@@ -26,7 +26,7 @@ enum {
   TG_USES_DELTA    = TG_USES_FUNCTION << 4,
   TG_USES_SAMPLE   = TG_USES_FUNCTION << 5, /* a value at a point, or an integral */
 
-  TG_USES_PLACE    = TG_USES_X | 1 << TG_FROM_LEFT | 1 << TG_FROM_RIGHT | 1 << TG_RESIDUE,
+  TG_USES_PLACE    = TG_USES_X | 1 << TG_FROM_LEFT | 1 << TG_FROM_RIGHT | 1 << TG_RESIDUE | 1 << TG_X_IN_PIECE,
   TG_USES_STATE    = TG_USES_U | TG_USES_DU | TG_USES_FUNCTION,
   TG_USES_SOLUTION = TG_USES_STATE | TG_USES_UNKNOWN
 };

@@ -9,6 +9,9 @@
 /* Keeps g / w defined where g is flat. */
 static const double least_width = 1e-290;
 
+/* The work of showing that a term is continuous grows with the square of its steps. */
+enum { MOST_STEPS = 64 };
+
 bool TGIsStep(TGOperation operation)
 {
   return operation == TG_OP_IS_POSITIVE || operation == TG_OP_IS_ZERO || operation == TG_OP_SIGN ||
@@ -70,21 +73,29 @@ static bool IsHarmless(TGGraph *graph, TGTerm term, TGTerm step, double a, doubl
   if (node.operation == TG_OP_FLOOR || !FindRoot(graph, node.arguments[0], &variable, &root)) return false;
   if (variable == TG_X && !(root > a && root < b)) return true;
 
-  const TGTerm old[] = {step, variable}, place = TGConstant(graph, root);
-  const TGTerm low   = TGConstant(graph, node.operation == TG_OP_SIGN ? -1 : 0);
-  const TGTerm below = TGReplaceEach(graph, term, 2, old, (TGTerm[]){low, place});
+  /* The term's two limits at the root, for which every step that turns there is given its value on that side. */
+  const TGTerms steps               = TGCollect(graph, 1, &term, TGIsStep);
+  const TGTerm  place               = TGConstant(graph, root);
+  TGTerm        old[MOST_STEPS + 1] = {variable}, sides[2][MOST_STEPS + 1] = {{place}, {place}};
+  int           count = 1;
 
-  if (!AreAlike(graph, below, TGReplaceEach(graph, term, 2, old, (TGTerm[]){TG_ONE, place}))) return false;
+  if (steps.count > MOST_STEPS) return false;
+  for (int i = 0; i < steps.count; i++) {
+    const TGNode other = graph->nodes[steps.terms[i]];
+    const TGTerm g     = other.arguments[0];
 
-  /* Another step at the same place was taken at its root, on neither side. */
-  const TGTerms others = TGCollect(graph, 1, &term, TGIsStep);
-  for (int i = 0; i < others.count; i++) {
-    const TGNode other = graph->nodes[others.terms[i]];
+    if (other.operation == TG_OP_IS_ZERO || (steps.terms[i] != step && TGReplace(graph, g, variable, place) != TG_ZERO))
+      continue;
 
-    if (others.terms[i] == step || other.operation == TG_OP_IS_ZERO) continue;
-    if (TGReplace(graph, other.arguments[0], variable, place) == TG_ZERO) return false;
+    const TGTerm slope = TGPartial(graph, g, variable);
+    if (other.operation == TG_OP_FLOOR || !TGIsConstant(graph, slope)) return false;
+    for (int side = 0; side < 2; side++)
+      sides[side][count] = TGCall(graph, other.operation, TGScale(graph, 2 * side - 1, slope));
+    old[count++] = steps.terms[i];
   }
-  return true;
+
+  const TGTerm below = TGReplaceEach(graph, term, count, old, sides[0]);
+  return AreAlike(graph, below, TGReplaceEach(graph, term, count, old, sides[1]));
 }
 
 bool TGCanJump(TGGraph *graph, TGTerm term, double a, double b)
@@ -96,6 +107,18 @@ bool TGCanJump(TGGraph *graph, TGTerm term, double a, double b)
   for (int i = 0; i < steps.count; i++)
     if (!IsHarmless(graph, term, steps.terms[i], a, b)) return true;
   return false;
+}
+
+static TGTerm DecideByPiece(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm images[], void *context)
+{
+  (void)context;
+  if (TGIsStep(node->operation) && node->uses == TG_USES_X) return TGReplace(graph, term, TG_X, TG_X_IN_PIECE);
+  return TGRebuild(graph, term, node, images);
+}
+
+void TGDecideStepsByPiece(TGGraph *graph, int count, TGTerm terms[])
+{
+  TGMapEach(graph, count, terms, DecideByPiece, NULL, terms);
 }
 
 /* The change in g over the functions' widths. */

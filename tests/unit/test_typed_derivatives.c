@@ -18,7 +18,8 @@ static PetscErrorCode CheckRows(const TGModel *model, Random *random)
 {
   const double x =
       isfinite(model->b - model->a) ? RandomBetween(random, model->a, model->b) : RandomBetween(random, 0.5, 2);
-  double v[MOST_VARIABLES], rows[MOST_ROWS], above[MOST_ROWS], below[MOST_ROWS], entries[MOST_ENTRIES];
+  double v[MOST_VARIABLES] = {0}, rows[MOST_ROWS] = {0}, above[MOST_ROWS] = {0}, below[MOST_ROWS] = {0};
+  double entries[MOST_ENTRIES] = {0};
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < TGModelVariableCount(model); i++) v[i] = RandomBetween(random, 0.2, 0.9);

@@ -2,6 +2,8 @@
 #ifndef TG_TESTS_TYPED_H
 #define TG_TESTS_TYPED_H
 
+#include <stdbool.h>
+
 #include "model/problem.h"
 #include "refusal.h"
 

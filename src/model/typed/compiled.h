@@ -40,6 +40,7 @@ typedef struct {
   TGTerms        outputs; /* the rows, and then the entries */
   int            row_count;
   double        *widths;
+  double        *x_in_piece; /* NULL if no row has a step in x */
   const double **inputs;
   double       **results;
 
@@ -69,6 +70,6 @@ PetscErrorCode TGModelConditions_Typed(const TGModel *model, const PetscReal pla
                                        const PetscReal sizes[], PetscReal residual[], PetscReal jacobian[]);
 PetscErrorCode TGModelFindPole_Typed(const TGModel *model, const TGModelBatch *batch, const PetscReal *const to[],
                                      PetscInt *point);
-PetscErrorCode TGModelDestroy_Typed(void *data);
+PetscErrorCode TGModelDestroy_Typed(void *context);
 
 #endif

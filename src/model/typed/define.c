@@ -154,6 +154,10 @@ static PetscErrorCode DefineRows(TGModel *model)
   TGModelEntry   *entries;
 
   PetscFunctionBegin;
+  TGDecideStepsByPiece(graph, data->row_count, data->outputs.terms);
+  for (int row = 0; row < data->row_count && !data->x_in_piece; row++)
+    if (TGUses(graph, data->outputs.terms[row], 1U << TG_X_IN_PIECE))
+      PetscCall(TGGraphAllocate(graph, TG_MAX_POINTS, sizeof *data->x_in_piece, &data->x_in_piece));
   PetscCall(TGMeasureFromOrigins(graph, &origins, data->row_count, data->outputs.terms));
   PetscCall(Differentiate(graph, &data->outputs, TGModelVariableCount(model), data->symbols.terms, &entries));
   PetscCall(TGGraphAllocate(graph, (size_t)data->outputs.count, sizeof *data->results, &data->results));

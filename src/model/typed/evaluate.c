@@ -1,8 +1,48 @@
 /* Runs a model's formulas. */
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 #include "formula/algebra.h"
 #include "model/typed/compiled.h"
+
+/* A step's argument turns within this fraction of a landmark's size from that landmark. */
+static const double clearance = 64 * DBL_EPSILON;
+
+/* The stretch between two neighbouring landmarks or ends, and the part of it that is clear of them. */
+typedef struct {
+  double left, right, low, high;
+} Piece;
+
+static Piece FindPiece(const TGModel *model, double x, double residue)
+{
+  PetscInt passed = 0;
+
+  for (PetscInt ahead = model->landmark_count; passed < ahead;) {
+    const PetscInt middle = (passed + ahead) / 2;
+
+    if ((x - model->landmarks[middle]) + residue >= 0) passed = middle + 1;
+    else ahead = middle;
+  }
+
+  const double left   = passed ? model->landmarks[passed - 1] : model->a;
+  const double right  = passed < model->landmark_count ? model->landmarks[passed] : model->b;
+  const double size   = fmax(isfinite(left) ? fabs(left) : 0, isfinite(right) ? fabs(right) : 0);
+  const double margin = fmin(clearance * size, (right - left) / 2);
+  return (Piece){left, right, left + margin, right - margin};
+}
+
+static void KeepClearOfLandmarks(const TGModel *model, const TGModelBatch *batch, double x_in_piece[])
+{
+  Piece piece = {0};
+
+  for (PetscInt i = 0; i < batch->points.count; i++) {
+    const double x = batch->points.x[i], residue = batch->residue[i];
+
+    if (!((x - piece.left) + residue >= 0 && (x - piece.right) + residue < 0)) piece = FindPiece(model, x, residue);
+    x_in_piece[i] = PetscClipInterval(x, piece.low, piece.high);
+  }
+}
 
 const double *const *TGCompiledBind(const TGModel *model, const TGModelBatch *batch, const PetscReal *const variables[])
 {
@@ -14,6 +54,8 @@ const double *const *TGCompiledBind(const TGModel *model, const TGModelBatch *ba
   inputs[TG_FROM_LEFT]  = batch->points.from_left;
   inputs[TG_FROM_RIGHT] = batch->points.from_right;
   inputs[TG_RESIDUE]    = batch->residue;
+  inputs[TG_X_IN_PIECE] = data->x_in_piece;
+  if (data->x_in_piece) KeepClearOfLandmarks(model, batch, data->x_in_piece);
   memcpy(inputs + TG_VARIABLE_COUNT, variables, (size_t)count * sizeof *inputs);
   for (PetscInt f = 0; f < data->symbols.count - count; f++) {
     double *width = data->widths + f * TG_MAX_POINTS;

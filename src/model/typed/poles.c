@@ -7,7 +7,7 @@
 #include "model/typed/compiled.h"
 
 /* The way is tried at these many distances from a suspect, each a hundredth of the last, and at twice each. */
-enum { DISTANCES = 7, LANES = 2 * TG_VECTOR_PAD, MOST_SECTIONS = 80 };
+enum { DISTANCES = 7, LANES = 2 * TG_VECTOR_PAD, MOST_SECTIONS = 280 };
 /* A change in an equation counts if it is this far above round-off. */
 static const double least_rise = 1e3 * DBL_EPSILON;
 

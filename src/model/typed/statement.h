@@ -40,7 +40,7 @@ typedef struct {
 
 /* Reads the problem's names: its parameters, variable, unknown constants, functions and definitions. Release the
    statement even if this fails. */
-PetscErrorCode TGStatementCreate(TGProblem problem, TGStatement **statement);
+PetscErrorCode TGStatementCreate(TGProblem problem, TGStatement **created);
 PetscErrorCode TGStatementRelease(TGStatement **statement);
 
 /* Reads the problem's formulas but for -guess and -exact, and sets the interval. */
