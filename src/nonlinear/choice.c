@@ -11,6 +11,9 @@ enum { MAX_TYPES = 256 };
 /* Each level halves the nodes, so no mesh has a use for more. */
 enum { MOST_MULTIGRID_LEVELS = 41 };
 
+/* The time of a dense factorisation grows as the cube. This many rows take seconds, and a default level minutes. */
+enum { MOST_DENSE_ROWS = 1025 };
+
 /* An iterative solve must leave little beside the error of a fine level. The rows of a thin layer are tiny, so no
    absolute tolerance is safe. */
 static const PetscReal linear_tolerance = 1e-12;
@@ -60,41 +63,74 @@ static bool EndsWith(const char text[], const char end[])
   return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
 }
 
-/* `inner` is what stands between the KSP's prefix and pc_type. */
-static PetscErrorCode NoteInnerPC(MPI_Comm comm, const char prefix[], const char inner[], const char type[],
-                                  TGLinearChoice *choice)
-{
-  char      levels[PETSC_MAX_PATH_LEN];
-  PetscBool given;
+/* An option that names the type of a solver, or of one within it. */
+typedef struct {
+  MPI_Comm    comm;
+  const char *prefix, *inner; /* its name is -{prefix}{inner}pc_type, or the like */
+  const char *type;
+} TypeOption;
 
-  PetscFunctionBegin;
-  if (strcmp(type, PCICC) == 0 || strcmp(type, PCCHOLESKY) == 0) choice->needs_symmetry = PETSC_TRUE;
-  if (!inner[0] || strcmp(type, PCMG) != 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSNPrintf(levels, sizeof levels, "-%s%spc_mg_levels", prefix, inner));
-  PetscCall(PetscOptionsHasName(NULL, NULL, levels, &given));
-  TGCheckInput(!given, comm, "%s: only the outermost PC can be given tg's meshes; use -%spc_type mg", levels, prefix);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+typedef PetscErrorCode Visitor(TypeOption option, TGLinearChoice *choice);
 
-/* PCs nest to any depth, as in -sub_pc_type, and those within are made only during the solve. */
-static PetscErrorCode NoteInnerPCs(MPI_Comm comm, const char prefix[], TGLinearChoice *choice)
+/* Solvers nest to any depth, as in -sub_pc_type, and those within are made only during the solve. */
+static PetscErrorCode VisitTypes(MPI_Comm comm, const char prefix[], const char ending[], Visitor *visit,
+                                 TGLinearChoice *choice)
 {
-  const size_t   skipped = 1 + strlen(prefix);
-  PetscErrorCode error   = PETSC_SUCCESS;
+  const char    *start = prefix ? prefix : "";
+  PetscErrorCode error = PETSC_SUCCESS;
   char          *options, *rest;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsGetAll(NULL, &options));
   for (char *name = strtok_r(options, " ", &rest), *next; name && !error; name = next) {
     next = strtok_r(NULL, " ", &rest);
-    if (!next || name[0] != '-' || strncmp(name + 1, prefix, skipped - 1) != 0) continue;
-    char *inner = name + skipped;
-    if (!EndsWith(inner, "pc_type") || strncmp(inner, "newton_", strlen("newton_")) == 0) continue;
-    inner[strlen(inner) - strlen("pc_type")] = '\0';
-    error                                    = NoteInnerPC(comm, prefix, inner, next, choice);
+    if (!next || name[0] != '-' || strncmp(name + 1, start, strlen(start)) != 0) continue;
+    char *inner = name + 1 + strlen(start);
+    if (!EndsWith(inner, ending) || strncmp(inner, "newton_", strlen("newton_")) == 0) continue;
+    inner[strlen(inner) - strlen(ending)] = '\0';
+    error                                 = visit((TypeOption){comm, start, inner, next}, choice);
   }
   PetscCall(PetscFree(options));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NotePC(TypeOption option, TGLinearChoice *choice)
+{
+  const char *const symmetric[] = {PCICC, PCCHOLESKY, NULL}, *const reading[] = {PCREDISTRIBUTE, PCEISENSTAT, NULL};
+  const char *const serial[] = {"mpi", PCEISENSTAT, NULL};
+  char              levels[PETSC_MAX_PATH_LEN];
+  PetscMPIInt       ranks;
+  PetscBool         has_levels;
+
+  PetscFunctionBegin;
+  if (IsAmong(option.type, symmetric)) choice->needs_symmetry = PETSC_TRUE;
+  if (IsAmong(option.type, reading)) choice->reads_operator = PETSC_TRUE;
+  PetscCallMPI(MPI_Comm_size(option.comm, &ranks));
+  TGCheckInput(ranks == 1 || EndsWith(option.inner, "sub_") || !IsAmong(option.type, serial), option.comm,
+               "-%s%spc_type %s: PETSc's works on one rank only; use one rank, or another PC", option.prefix,
+               option.inner, option.type);
+  if (!option.inner[0] || strcmp(option.type, PCMG) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSNPrintf(levels, sizeof levels, "-%s%spc_mg_levels", option.prefix, option.inner));
+  PetscCall(PetscOptionsHasName(NULL, NULL, levels, &has_levels));
+  TGCheckInput(!has_levels, option.comm, "%s: only the outermost PC can be given tg's meshes; use -%spc_type mg",
+               levels, option.prefix);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NoteListOfPCs(TypeOption option, TGLinearChoice *choice)
+{
+  if (strstr(option.type, PCICC) || strstr(option.type, PCCHOLESKY)) choice->needs_symmetry = PETSC_TRUE;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode NoteSNES(TypeOption option, TGLinearChoice *choice)
+{
+  PetscFunctionBegin;
+  (void)choice;
+  TGCheckInput(!option.inner[0] || strcmp(option.type, SNESASPIN) != 0, option.comm,
+               "-%s%ssnes_type %s: PETSc's works only as the outermost solver", option.prefix, option.inner,
+               option.type);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,22 +155,27 @@ PetscErrorCode TGLinearGetChoice(MPI_Comm comm, const char prefix[], TGLinearCho
   PetscFunctionBegin;
   PetscCall(GetType(comm, prefix, "-ksp_type", KSPList, ksp_type));
   PetscCall(GetType(comm, prefix, "-pc_type", PCList, pc_type));
-  *choice = (TGLinearChoice){.chosen        = ksp_type[0] || pc_type[0] ? PETSC_TRUE : PETSC_FALSE,
-                             .exact         = IsAmong(pc_type, exact) ? PETSC_TRUE : PETSC_FALSE,
-                             .needs_entries = IsAmong(pc_type, matrix_free) ? PETSC_FALSE : PETSC_TRUE,
-                             .is_multigrid  = strcmp(pc_type, PCMG) == 0 ? PETSC_TRUE : PETSC_FALSE};
-  if (choice->needs_entries) PetscCall(NoteInnerPCs(comm, prefix ? prefix : "", choice));
+  *choice          = (TGLinearChoice){.chosen        = ksp_type[0] || pc_type[0] ? PETSC_TRUE : PETSC_FALSE,
+                                      .exact         = IsAmong(pc_type, exact) ? PETSC_TRUE : PETSC_FALSE,
+                                      .needs_entries = IsAmong(pc_type, matrix_free) ? PETSC_FALSE : PETSC_TRUE,
+                                      .is_multigrid  = strcmp(pc_type, PCMG) == 0 ? PETSC_TRUE : PETSC_FALSE};
+  choice->is_dense = strcmp(pc_type, PCSVD) == 0 ? PETSC_TRUE : PETSC_FALSE;
+  if (choice->needs_entries) PetscCall(VisitTypes(comm, prefix, "pc_type", NotePC, choice));
+  if (choice->needs_entries) PetscCall(VisitTypes(comm, prefix, "pc_composite_pcs", NoteListOfPCs, choice));
+  if (strcmp(ksp_type, KSPPIPECGRR) == 0) choice->needs_entries = choice->reads_operator = PETSC_TRUE;
   if (choice->is_multigrid) PetscCall(GetMultigridLevels(comm, prefix, &choice->multigrid_levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TGPrefix TGNewtonPrefix(const char prefix[])
+static TGPrefix JoinPrefix(const char prefix[], const char more[])
 {
   TGPrefix inner;
 
-  (void)snprintf(inner.text, sizeof inner.text, "%snewton_", prefix ? prefix : "");
+  (void)snprintf(inner.text, sizeof inner.text, "%s%s", prefix ? prefix : "", more);
   return inner;
 }
+
+TGPrefix TGNewtonPrefix(const char prefix[]) { return JoinPrefix(prefix, "newton_"); }
 
 static PetscErrorCode IsEitherSet(const char prefix[], const char first[], const char second[], PetscBool *is_set)
 {
@@ -169,14 +210,23 @@ PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlin
                                   (!choice->is_newton && strcmp(type, SNESKSPONLY) != 0)
                               ? PETSC_TRUE
                               : PETSC_FALSE;
+  if (has_inner_solver || !choice->is_newton) PetscCall(VisitTypes(comm, prefix, "snes_type", NoteSNES, NULL));
+  if (has_inner_solver)
+    PetscCall(VisitTypes(comm, JoinPrefix(prefix, "npc_").text, "pc_type", NotePC, &choice->linear));
+  TGCheckInput(!by_differences || !choice->linear.needs_symmetry, comm,
+               "-snes_fd and -snes_fd_color give no symmetric matrix, which icc and cholesky need; use ilu or lu");
   /* The PC is then not the inverse of the operator, whatever its type. */
   if (choice->is_matrix_free || choice->linear.needs_symmetry) choice->linear.exact = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice)
+PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice, PetscInt rows)
 {
   PetscFunctionBegin;
+  TGCheckInput(!choice.is_dense || rows <= MOST_DENSE_ROWS, PetscObjectComm((PetscObject)ksp),
+               "-%spc_type svd: it is dense, so %" PetscInt_FMT
+               " rows would take far too long; it may have %d. Use a smaller level, or another PC",
+               prefix ? prefix : "", rows, MOST_DENSE_ROWS);
   PetscCall(KSPSetOptionsPrefix(ksp, prefix));
   PetscCall(KSPSetType(ksp, choice.exact ? KSPPREONLY : KSPGMRES));
   PetscCall(KSPSetTolerances(ksp, linear_tolerance, 0, PETSC_CURRENT, PETSC_CURRENT));

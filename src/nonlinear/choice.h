@@ -11,6 +11,8 @@ typedef struct {
   PetscBool exact;          /* the PC is a direct solver */
   PetscBool needs_entries;  /* the PC needs an AIJ matrix */
   PetscBool needs_symmetry; /* it, or a PC within it, reads only half of that matrix */
+  PetscBool reads_operator; /* it needs the entries of the operator too */
+  PetscBool is_dense;
   PetscBool is_multigrid;
   PetscInt  multigrid_levels; /* 0 if they are not given */
 } TGLinearChoice;
@@ -24,12 +26,14 @@ typedef struct {
   PetscBool      needs_entries;
 } TGNonlinearChoice;
 
-/* Not collective. They refuse a type that this PETSc does not have. The SNES's KSP has the prefix newton_. */
+/* Not collective. They refuse a type that this PETSc does not have, or would crash or hang in. The SNES's KSP has the
+ * prefix newton_. */
 PetscErrorCode TGLinearGetChoice(MPI_Comm comm, const char prefix[], TGLinearChoice *choice);
 PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlinearChoice *choice);
 
-/* Sets the prefix and tg's defaults, but for the PC. The caller then reads the options. */
-PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice);
+/* Sets the prefix and tg's defaults, but for the PC. The caller then reads the options. It refuses a dense PC
+   for many rows. */
+PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice, PetscInt rows);
 
 /* Whether the KSP merely applies a PC of that type. */
 PetscErrorCode TGLinearIsOnly(KSP ksp, const char pc_type[], PetscBool *is_only);

@@ -4,6 +4,7 @@
 
 #include "nonlinear/linesearch.h"
 #include "nonlinear/nonlinear.h"
+#include "nonlinear/watchdog.h"
 
 struct TGNonlinear {
   MPI_Comm          comm;
@@ -13,6 +14,7 @@ struct TGNonlinear {
   TGDiscreteSystem system; /* of the solve in hand, or the last; its x and Jacobian are referenced */
   SNES             snes;
   Mat              entries; /* the Jacobian as an AIJ matrix, if the solver needs one */
+  TGWatchdog       watchdog;
   TGDamping        damping;
   PetscBool        is_plain;
   PetscBool        is_default; /* it is plain, and has tg's tolerances too */

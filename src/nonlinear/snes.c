@@ -27,7 +27,8 @@ static PetscErrorCode FormFunction(SNES snes, Vec x, Vec residual, void *context
   PetscCall(VecGetSize(x, &size));
   PetscCall(VecGetSize(system->x, &expected));
   TGCheckInput(size == expected, PetscObjectComm((PetscObject)snes),
-               "-snes_type: this solver asks for a mesh other than the level's, and tg chooses its meshes itself");
+               "-snes_type or -snes_grid_sequence: this solver asks for a mesh other than the level's, and tg chooses "
+               "its meshes itself");
   PetscCall(system->ops->residual(system->data, x, residual));
   if (system->ops->admits && x != system->x) PetscCall(system->ops->admits(system->data, system->x, x, &admissible));
   if (admissible) PetscFunctionReturn(PETSC_SUCCESS);
@@ -165,9 +166,9 @@ static PetscErrorCode SetCallbacks(TGNonlinear *nonlinear)
   PetscCall(SNESSetFunction(nonlinear->snes, residual, FormFunction, nonlinear));
   PetscCall(VecDestroy(&residual));
   if (nonlinear->choice.needs_entries) PetscCall(CreateEntries(nonlinear));
-  Mat preconditioner = nonlinear->entries ? nonlinear->entries : system->jacobian;
-  PetscCall(SNESSetJacobian(nonlinear->snes,
-                            nonlinear->choice.linear.needs_symmetry ? system->jacobian : preconditioner, preconditioner,
+  const bool keeps_operator = nonlinear->choice.linear.needs_symmetry && !nonlinear->choice.linear.reads_operator;
+  Mat        preconditioner = nonlinear->entries ? nonlinear->entries : system->jacobian;
+  PetscCall(SNESSetJacobian(nonlinear->snes, keeps_operator ? system->jacobian : preconditioner, preconditioner,
                             FormJacobian, nonlinear));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -191,10 +192,10 @@ static PetscErrorCode SetDefaults(TGNonlinear *nonlinear, KSP ksp, PC pc)
   PetscCall(
       SNESSetTolerances(snes, 0, 0, StepTolerance(nonlinear), nonlinear->system.limits.max_iterations, MOST_RESIDUALS));
   PetscCall(SNESSetDivergenceTolerance(snes, PETSC_MAX_REAL));
-  PetscCall(TGLinearSetDefaults(ksp, TGNewtonPrefix(nonlinear->prefix.text).text, nonlinear->choice.linear));
+  PetscCall(VecGetSize(nonlinear->system.x, &size));
+  PetscCall(TGLinearSetDefaults(ksp, TGNewtonPrefix(nonlinear->prefix.text).text, nonlinear->choice.linear, size));
   if (nonlinear->choice.is_matrix_free) {
     PetscCall(KSPSetTolerances(ksp, matrix_free_tolerance, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
-    PetscCall(VecGetSize(nonlinear->system.x, &size));
     PetscCall(KSPGMRESSetRestart(ksp, PetscMin(size, MATRIX_FREE_RESTART)));
   }
   PetscCall(SetOwnPC(nonlinear, pc));
@@ -255,6 +256,7 @@ static PetscErrorCode CreateSNES(TGNonlinear *nonlinear)
   /* Only now, since some types install a test of their own. */
   if (!nonlinear->choice.has_test)
     PetscCall(SNESSetConvergenceTest(nonlinear->snes, TGTestConvergence, nonlinear, NULL));
+  PetscCall(TGWatchKSP(ksp, &nonlinear->watchdog));
   PetscCall(Classify(nonlinear, ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

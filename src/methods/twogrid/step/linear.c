@@ -4,6 +4,7 @@
 #include <tg/tridiagonal.h>
 
 #include "methods/twogrid/preconditioner.h"
+#include "nonlinear/watchdog.h"
 
 /* The size of one exact correction. */
 static PetscErrorCode MeasureUnsolved(Mat matrix, Vec rhs, Vec x, PetscReal *unsolved)
@@ -45,9 +46,10 @@ static PetscErrorCode RecordOutcome(const TGRun *run, KSP ksp, Mat matrix, Vec r
 }
 
 typedef struct {
-  KSP ksp;
-  Mat entries;
-  Vec rhs, x;
+  KSP        ksp;
+  Mat        entries;
+  Vec        rhs, x;
+  TGWatchdog watchdog;
 } Objects;
 
 static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLevelRecord *level, Objects *made)
@@ -76,11 +78,13 @@ static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLeve
     PetscCall(TGMatCopyEntries(system.matrix, choice.needs_symmetry, made->entries));
   }
   PetscCall(KSPCreate(run->comm, &made->ksp));
-  PetscCall(TGLinearSetDefaults(made->ksp, run->prefix, choice));
+  PetscCall(TGLinearSetDefaults(made->ksp, run->prefix, choice, total));
   PetscCall(KSPGetPC(made->ksp, &pc));
   PetscCall(TGSetPreconditioner(pc, &choice, system.grid, system.stride, system.matrix));
-  PetscCall(KSPSetOperators(made->ksp, system.matrix, made->entries ? made->entries : system.matrix));
+  PetscCall(KSPSetOperators(made->ksp, choice.reads_operator ? made->entries : system.matrix,
+                            made->entries ? made->entries : system.matrix));
   PetscCall(KSPSetFromOptions(made->ksp));
+  PetscCall(TGWatchKSP(made->ksp, &made->watchdog));
   PetscCall(KSPGetInitialGuessNonzero(made->ksp, &starts_from_x));
   if (starts_from_x) PetscCall(VecZeroEntries(made->x));
   PetscCall(KSPSolve(made->ksp, made->rhs, made->x));
@@ -90,7 +94,7 @@ static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLeve
 
 PetscErrorCode TGLinearSolve(const TGRun *run, TGLinearSystem system, TGLevelRecord *level)
 {
-  Objects made = {NULL, NULL, NULL, NULL};
+  Objects made = {.ksp = NULL};
 
   PetscFunctionBegin;
   const PetscErrorCode error = SolveByKSP(run, system, level, &made);
