@@ -3,6 +3,8 @@
 #include <string.h>
 
 enum { FIRST_CAPACITY = 128, LARGEST_CAPACITY = 1 << 24, EMPTY = -1 };
+/* Most graphs are small, and then calls of malloc would be much of the cost of setting a problem up. */
+enum { BLOCK_DOUBLES = 256, SMALL_GRAPH = 512 };
 
 typedef struct {
   void  *next;
@@ -91,15 +93,20 @@ PetscErrorCode TGGraphDestroy(TGGraph *graph)
 
 PetscErrorCode TGGraphAllocate(TGGraph *graph, size_t count, size_t size, void *array)
 {
-  void *memory;
+  const size_t length = (count * size + sizeof(double) - 1) / sizeof(double);
+  void        *memory;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc(sizeof(Block) + count * size, &memory));
+  if (!graph->scratch || length > graph->spare) {
+    const size_t room = PetscMax(length, BLOCK_DOUBLES);
 
-  Block *block   = memory;
-  block->next    = graph->scratch;
-  graph->scratch = block;
-  memory         = block->contents;
+    PetscCall(PetscCalloc(sizeof(Block) + room * sizeof(double), &memory));
+    ((Block *)memory)->next = graph->scratch;
+    graph->scratch          = memory;
+    graph->spare            = room;
+  }
+  graph->spare -= length;
+  memory = ((Block *)graph->scratch)->contents + graph->spare;
   memcpy(array, &memory, sizeof memory);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -133,13 +140,15 @@ TGTerm TGGraphIntern(TGGraph *graph, TGNode node)
   return *bucket;
 }
 
-/* Makes a flag for each term up to `last`: whether it is part of a root. */
-static PetscErrorCode MarkParts(const TGGraph *graph, int count, const TGTerm roots[], TGTerm *last, TGTerm **flags)
+/* Makes a flag for each term up to `last`: whether it is part of a root. They go in `small` if they fit. */
+static PetscErrorCode MarkParts(const TGGraph *graph, int count, const TGTerm roots[], TGTerm small[SMALL_GRAPH],
+                                TGTerm *last, TGTerm **flags)
 {
   PetscFunctionBegin;
   *last = 0;
   for (int i = 0; i < count; i++) *last = PetscMax(*last, roots[i]);
-  PetscCall(PetscCalloc1(*last + 1, flags));
+  if (*last < SMALL_GRAPH) *flags = memset(small, 0, (size_t)(*last + 1) * sizeof *small);
+  else PetscCall(PetscCalloc1(*last + 1, flags));
 
   TGTerm *is_part = *flags;
   for (int i = 0; i < count; i++) is_part[roots[i]] = true;
@@ -155,10 +164,10 @@ static PetscErrorCode MarkParts(const TGGraph *graph, int count, const TGTerm ro
 static PetscErrorCode Map(TGGraph *graph, int count, const TGTerm roots[], TGRuleFn *rule, void *context,
                           TGTerm results[])
 {
-  TGTerm last, *images; /* until a term's turn comes, whether it is needed */
+  TGTerm small[SMALL_GRAPH], last, *images; /* until a term's turn comes, whether it is needed */
 
   PetscFunctionBegin;
-  PetscCall(MarkParts(graph, count, roots, &last, &images));
+  PetscCall(MarkParts(graph, count, roots, small, &last, &images));
   for (TGTerm term = 0; term <= last; term++) {
     if (!images[term]) continue;
 
@@ -168,7 +177,7 @@ static PetscErrorCode Map(TGGraph *graph, int count, const TGTerm roots[], TGRul
     images[term] = rule(graph, term, &node, arguments, context);
   }
   for (int i = 0; i < count; i++) results[i] = images[roots[i]];
-  PetscCall(PetscFree(images));
+  if (images != small) PetscCall(PetscFree(images));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,11 +206,11 @@ PetscErrorCode TGGraphMap(TGGraph *graph, TGTerm root, TGRuleFn *rule, void *con
 static PetscErrorCode Collect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wanted)(TGOperation),
                               TGTerms *found)
 {
-  TGTerm last, *terms; /* first the flags, and then the list in their place */
+  TGTerm small[SMALL_GRAPH], last, *terms; /* first the flags, and then the list in their place */
   int    length = 0;
 
   PetscFunctionBegin;
-  PetscCall(MarkParts(graph, count, roots, &last, &terms));
+  PetscCall(MarkParts(graph, count, roots, small, &last, &terms));
   for (TGTerm term = 0; term <= last; term++)
     if (terms[term] && is_wanted(graph->nodes[term].operation)) terms[length++] = term;
   if (length) {
@@ -209,7 +218,7 @@ static PetscErrorCode Collect(TGGraph *graph, int count, const TGTerm roots[], b
     PetscCall(PetscArraycpy(found->terms, terms, length));
     found->count = length;
   }
-  PetscCall(PetscFree(terms));
+  if (terms != small) PetscCall(PetscFree(terms));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -99,10 +99,15 @@ typedef struct {
   TGTerm         count, capacity;
   TGTerm        *buckets;
   void          *scratch; /* a chain of blocks */
+  size_t         spare;   /* the doubles that are free in the first */
   PetscErrorCode failure; /* of an allocation; kept so that terms can be built in nested calls */
 } TGGraph;
 
-int    TGOperationArity(TGOperation operation);
+static inline int TGOperationArity(TGOperation operation)
+{
+  return (operation >= TG_OP_COPY) + (operation >= TG_OP_ADD) + (operation >= TG_OP_SELECT);
+}
+
 double TGOperationApply(TGOperation operation, double a, double b, double c);
 
 PetscErrorCode TGGraphCreate(TGGraph *graph);

@@ -102,7 +102,21 @@ static int ReadExponent(const char text[], TGToken *token)
   return sign == '-' ? -exponent : exponent;
 }
 
-/* strtod() gets the digits without their point, which it would read by the caller's locale. */
+/* Up to 15 digits and 10^22 are exact doubles, so one operation rounds rightly (Clinger, 1990). Otherwise strtod() gets
+   the digits without their point, which it would read by the caller's locale. */
+static double Convert(char digits[MOST_DIGITS + 16], int count, int exponent)
+{
+  double whole = 0, power = 1;
+
+  if (count > 15 || abs(exponent) > 22) {
+    (void)snprintf(digits + count, 16, "e%d", exponent);
+    return strtod(digits, NULL);
+  }
+  for (int i = 0; i < count; i++) whole = 10 * whole + (digits[i] - '0');
+  for (int i = 0; i < abs(exponent); i++) power *= 10;
+  return exponent < 0 ? whole / power : whole * power;
+}
+
 static void ReadNumber(const char text[], TGToken *token)
 {
   char digits[MOST_DIGITS + 16];
@@ -123,9 +137,8 @@ static void ReadNumber(const char text[], TGToken *token)
       is_zero = is_zero && character == '0';
     }
   }
-  (void)snprintf(digits + count, sizeof digits - (size_t)count, "e%d", ReadExponent(text, token) - decimals);
   token->kind   = TG_TOKEN_NUMBER;
-  token->number = strtod(digits, NULL);
+  token->number = Convert(digits, count, ReadExponent(text, token) - decimals);
   if (isinf(token->number)) Invalidate(token, "this number is too large for double precision");
   if (token->number == 0 && !is_zero) Invalidate(token, "this number is too small for double precision");
 }

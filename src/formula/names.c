@@ -22,8 +22,10 @@ static TGTerm FindVariable(const char name[])
 
 const TGBuiltin *TGFindBuiltin(const char name[])
 {
+  const int initial = name[0] >= 'A' && name[0] <= 'Z' ? name[0] - 'A' + 'a' : name[0];
+
   for (int i = 0; i < TGBuiltinCount; i++)
-    if (!strcasecmp(name, TGBuiltins[i].name)) return &TGBuiltins[i];
+    if (initial == TGBuiltins[i].name[0] && !strcasecmp(name, TGBuiltins[i].name)) return &TGBuiltins[i];
   return NULL;
 }
 

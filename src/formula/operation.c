@@ -3,11 +3,6 @@
 
 #include "formula/graph.h"
 
-int TGOperationArity(TGOperation operation)
-{
-  return (operation >= TG_OP_COPY) + (operation >= TG_OP_ADD) + (operation >= TG_OP_SELECT);
-}
-
 static double Chain(double a, double b)
 {
   return !isfinite(a * b) && (fabs(a) < TG_NEGLIGIBLE || fabs(b) < TG_NEGLIGIBLE) ? 0 : a * b;

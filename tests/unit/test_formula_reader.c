@@ -75,6 +75,23 @@ static PetscErrorCode TestMeanings(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode TestRounding(void)
+{
+  Random random = {3};
+  char   text[64];
+  double result[2];
+
+  PetscFunctionBegin;
+  for (int trial = 0; trial < 2000; trial++) {
+    const double number = pow(10, RandomBetween(&random, -30, 30));
+
+    (void)snprintf(text, sizeof text, "%.*g", 1 + RandomBelow(&random, 18), number);
+    PetscCall(Evaluate(text, result));
+    Check(result[0] == strtod(text, NULL), "%s is read as %.17g", text, result[0]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Nothing may turn an undefined value into a number. */
 static PetscErrorCode TestUndefined(void)
 {
@@ -167,6 +184,7 @@ int main(int argc, char **argv)
 {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(TestMeanings());
+  PetscCall(TestRounding());
   PetscCall(TestUndefined());
   PetscCall(TestMessages());
   PetscCall(TestLimits());
