@@ -81,6 +81,11 @@ static bool IsLetter(int32_t code)
   return (code >= 'a' && code <= 'z') || (code >= 'A' && code <= 'Z') || code == '_' || is_greek;
 }
 
+static bool IsIndex(int32_t code)
+{
+  return IsDigit(code) || code == '_' || (code >= SUBSCRIPT_ZERO && code <= SUBSCRIPT_NINE);
+}
+
 static void Invalidate(TGToken *token, const char complaint[])
 {
   token->kind      = TG_TOKEN_INVALID;
@@ -155,7 +160,7 @@ static void ReadName(const char text[], TGToken *token)
   size_t  next;
   int32_t code = Peek(text, token->end, &next);
 
-  while (IsLetter(code) || IsDigit(code) || (code >= SUBSCRIPT_ZERO && code <= SUBSCRIPT_NINE)) {
+  while (IsLetter(code) || IsIndex(code)) {
     token->end = next;
     code       = Peek(text, token->end, &next);
   }
@@ -205,11 +210,12 @@ TGToken TGNextToken(const char text[], size_t start)
 {
   TGToken token = {.kind = TG_TOKEN_END, .start = start};
   int32_t code;
+  size_t  next;
 
   while ((code = Peek(text, token.start, &token.end)) == ' ') token.start = token.end;
   if (!code) token.end = token.start;
   else if (IsDigit(code) || (code == '.' && IsDigit(text[token.end]))) ReadNumber(text, &token);
-  else if (IsLetter(code)) ReadName(text, &token);
+  else if (IsLetter(code) || (code == LETTER_EPSILON && IsIndex(Peek(text, token.end, &next)))) ReadName(text, &token);
   else if (code == LETTER_PI) SetName(&token, "pi", strlen("pi"));
   else if (code == LETTER_EPSILON) SetName(&token, "eps", strlen("eps"));
   else if (code == INFINITY_SIGN) SetName(&token, "inf", strlen("inf"));

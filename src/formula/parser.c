@@ -75,7 +75,11 @@ static void FailAfterValue(Parser *parser)
   const TGToken *token = &parser->token;
   const size_t   at    = token->start;
 
-  if (token->kind == TG_TOKEN_NAME) Fail(parser, at, "an operator is missing; for a product write *%s", token->name);
+  if (token->kind == TG_TOKEN_NAME && parser->scope->sides &&
+      (!strcmp(token->name, "and") || !strcmp(token->name, "at")))
+    Fail(parser, at, "put a ';' between equations, and a point in brackets, as in u(0)=1; u(1)=0");
+  else if (token->kind == TG_TOKEN_NAME)
+    Fail(parser, at, "an operator is missing; for a product write *%s", token->name);
   else if (token->kind == TG_TOKEN_NUMBER || token->kind == '(')
     Fail(parser, at, "an operator is missing; for a product write *");
   else if (token->kind == ',' && MayBeDecimalComma(parser->text, at))

@@ -98,8 +98,34 @@ static bool IsHarmless(TGGraph *graph, TGTerm term, TGTerm step, double a, doubl
   return AreAlike(graph, below, TGReplaceEach(graph, term, count, old, sides[1]));
 }
 
+static bool IsAbsOrQuotient(TGOperation operation) { return operation == TG_OP_ABS || operation == TG_OP_DIVIDE; }
+
+/* Whether a sign is written as g/abs(g) or abs(g)/g, with any other factors, and turns between a and b. */
+static bool HasSignAsQuotient(TGGraph *graph, TGTerm term, double a, double b)
+{
+  const TGTerms parts = TGCollect(graph, 1, &term, IsAbsOrQuotient);
+  TGTerm        variable;
+  double        root;
+
+  for (int i = 0; i < PetscMin(parts.count, MOST_STEPS); i++) {
+    const TGNode node = graph->nodes[parts.terms[i]];
+
+    if (node.operation != TG_OP_ABS || node.uses != TG_USES_X || !FindRoot(graph, node.arguments[0], &variable, &root))
+      continue;
+    for (int j = 0; j < parts.count && root > a && root < b; j++) {
+      const TGNode quotient = graph->nodes[parts.terms[j]];
+
+      if (quotient.operation == TG_OP_DIVIDE &&
+          TGReplace(graph, quotient.arguments[1], node.arguments[0], TG_ZERO) == TG_ZERO)
+        return true;
+    }
+  }
+  return false;
+}
+
 bool TGCanJump(TGGraph *graph, TGTerm term, double a, double b)
 {
+  if (HasSignAsQuotient(graph, term, a, b)) return true;
   if (!TGCollect(graph, 1, &term, TGIsStep).count) return false;
   term = TGMap(graph, term, HideCorner, NULL);
 

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "formula/algebra.h"
+#include "formula/symbols.h"
 #include "model/callback_scalar.h"
 #include "model/draft.h"
 #include "model/typed/form.h"
@@ -13,16 +14,42 @@ static bool IsAllFormulas(TGProblem problem)
   return TGProblemIsUsers(problem);
 }
 
-static bool HasCentre(const TGStatement *statement)
+/* x^2 f_u / k, for values of the solution that are nothing special. */
+static double Stiffness(TGStatement *statement, double x)
 {
-  return statement->problem->geometry != TG_GEOMETRY_SLAB && statement->a == 0;
+  TGGraph      *graph = &statement->graph;
+  const TGTerm  ratio = TGDivide(graph, TGPartial(graph, TGExpandPrimes(graph, statement->terms[TG_FORMULA_F]), TG_U),
+                                 statement->terms[TG_FORMULA_K]);
+  const TGTerms variables = TGCollectVariables(graph, 1, &ratio);
+  TGTerm        value     = TGReplace(graph, ratio, TG_X, TGConstant(graph, x));
+
+  for (int i = 0; i < variables.count; i++) value = TGReplace(graph, value, variables.terms[i], TGConstant(graph, 0.7));
+  return x * x * TGValue(graph, value);
+}
+
+/* A term like u/x^2, as a vortex or any mode that varies round the centre has, fixes u there in place of du. */
+static bool HasValueAtCentre(TGStatement *statement)
+{
+  const TGRole *left   = &statement->problem->roles[TG_FORMULA_LEFT];
+  const double  length = isfinite(statement->b) ? statement->b : 1;
+
+  if (statement->problem->geometry == TG_GEOMETRY_SLAB || statement->a != 0) return false;
+  if (!left->is_given || TGUses(&statement->graph, statement->terms[TG_FORMULA_LEFT], TG_USES_DU)) return false;
+  return Stiffness(statement, 1e-40 * length) > fabs(Stiffness(statement, 1e-30 * length)) / 2;
+}
+
+/* Whether du = 0 is the only condition that the left end can have. */
+static bool HasCentre(TGStatement *statement)
+{
+  return statement->problem->geometry != TG_GEOMETRY_SLAB && statement->a == 0 && !HasValueAtCentre(statement);
 }
 
 /* What keeps a problem by f from being one reaction-diffusion equation with a condition at each end, or NULL. */
-static const char *Obstacle(const TGStatement *statement)
+static const char *Obstacle(TGStatement *statement)
 {
   if (isinf(statement->b - statement->a)) return "an infinite interval";
   if (TGStatementText(statement, TG_FORMULA_CONDITIONS)) return "-conditions";
+  if (HasValueAtCentre(statement)) return "a value at a centre";
   if (statement->vocabulary.unknown_count) return "-unknown";
   for (TGFormulaRole role = TG_FORMULA_F; role <= TG_FORMULA_RIGHT; role++) {
     const unsigned allowed = TG_USES_X | TG_USES_U | (role >= TG_FORMULA_LEFT ? TG_USES_DU : 0);
@@ -59,7 +86,7 @@ static PetscErrorCode AddEnd(TGModel *model, TGStatement *statement, TGEnd end)
   PetscFunctionBegin;
   if (model->scalar) value = model->scalar->ends[end].value;
   else if (is_centre || (is_value && !statement->problem->manufacture))
-    PetscCall(TGModelFindEndValue(model, statement, end, &value));
+    PetscCall(TGModelFindEndValue(model, statement, end, is_centre, &value));
   if (is_centre) *term = TG_DU;
   TGStatementAddEnd(statement, end, is_value ? &value : NULL);
   PetscFunctionReturn(PETSC_SUCCESS);

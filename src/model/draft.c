@@ -126,12 +126,13 @@ PetscErrorCode TGModelDefineScalarForm(TGModel *model, TGStatement *statement)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGModelFindEndValue(TGModel *model, TGStatement *statement, TGEnd end, PetscReal *value)
+PetscErrorCode TGModelFindEndValue(TGModel *model, TGStatement *statement, TGEnd end, bool is_centre, PetscReal *value)
 {
   TGScalarForm equation = {0};
   TGDraft      draft    = Start(model, statement, &equation);
 
   PetscFunctionBegin;
+  if (!is_centre) equation.geometry = TG_GEOMETRY_SLAB;
   PetscCall(TGDraftDefineCondition(&draft, end));
   *value = equation.ends[end].value;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,7 +19,7 @@ PetscErrorCode TGModelDefineScalarForm(TGModel *model, TGStatement *statement);
 
 /* For a statement by -f that has no scalar form: the u of an end whose condition has no du. At a centre it only checks.
  */
-PetscErrorCode TGModelFindEndValue(TGModel *model, TGStatement *statement, TGEnd end, PetscReal *value);
+PetscErrorCode TGModelFindEndValue(TGModel *model, TGStatement *statement, TGEnd end, bool is_centre, PetscReal *value);
 
 static inline bool TGDraftHasFormula(const TGDraft *draft, TGFormulaRole role)
 {

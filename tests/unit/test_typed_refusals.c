@@ -80,6 +80,8 @@ static PetscErrorCode TestConditions(void)
       {"u''' is of too high an order", EQUATION("u''=u", "u(0)=u(1); integral(u''')=1")},
       {"'u' needs a point here, as in u(0)=1 or u'(1)=0\n  u(0)=u'\n       ^", EQUATION("u''=u", "u(0)=u'; u(1)=1")},
       {"put the prime before the point", EQUATION("u''=u", "u(0)'=0; u(1)=1")},
+      {"only du=0 is possible", TYPED("-f", "u/x", "-geometry", "cylinder", "-left", "u=0")},
+      {"put a ';' between", EQUATION("u''=u", "u(0)=0 and u(1)=1")},
       {"says nothing", EQUATION("u''=u", "u(0)=u(0); u(1)=1")},
       {"given twice", EQUATION("u''=u", "u(0)=1; u(0)=1", "-interval", "0,1")},
       {"unknown function 'v'", EQUATION("u''=u", "v(0)=0; u(1)=1")},

@@ -53,7 +53,7 @@ static TGTerm Lower(TGGraph *graph, TGTerm term, const TGNode *node, const TGTer
   const bool jumps = TGCanJump(graph, image, form->statement->a, form->statement->b);
   if (!jumps && !(pass->statuses[term] == WANTED && IsVaryingFlux(graph, image))) return image;
   if (jumps && pass->jumping == NONE) pass->jumping = term;
-  pass->overflows = form->function_count == TG_FORM_MAX_FUNCTIONS;
+  if (form->function_count == TG_FORM_MAX_FUNCTIONS) pass->overflows = true;
   if (pass->overflows) return image;
 
   const TGTerm flux                       = TGFunctionSymbol(graph, form->function_count, 0);
@@ -178,6 +178,8 @@ static PetscErrorCode Refuse(const Pass *pass)
   int            j         = 0;
 
   PetscFunctionBegin;
+  TGCheckInput(!pass->overflows, items->comm, "%s: the functions and the brackets that jump may number at most %d",
+               items->option, TG_FORM_MAX_FUNCTIONS);
   if (pass->jumping == NONE)
     PetscFunctionReturn(TGRefuseItem(
         items, PetscMax(pass->unmatched, 0), NULL,

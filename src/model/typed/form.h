@@ -6,7 +6,7 @@
 #include "model/typed/statement.h"
 
 /* With the fluxes, and with the constants of the model's making. */
-enum { TG_FORM_MAX_FUNCTIONS = 4 * TG_MAX_FUNCTIONS, TG_FORM_MAX_CONSTANTS = 2048 };
+enum { TG_FORM_MAX_FUNCTIONS = 2 * TG_MAX_FUNCTIONS, TG_FORM_MAX_CONSTANTS = 2048 };
 
 /* A constant of the model's making: the value at a point of a derivative that is not in the state, or a jump there. */
 typedef struct {
