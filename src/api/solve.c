@@ -1,9 +1,9 @@
 /* The solver's calls that need a plan. */
 #include <math.h>
 
+#include "api/problem.h"
 #include "api/solution.h"
 #include "api/solver.h"
-#include "model/problem.h"
 
 PetscErrorCode TGSolverGetFinestSize(TGSolver solver, TGIndex *n)
 {

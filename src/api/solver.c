@@ -3,9 +3,9 @@
 #include <math.h>
 #include <strings.h>
 
+#include "api/problem.h"
 #include "api/register.h"
 #include "api/solution.h"
-#include "model/problem.h"
 #include "options/options.h"
 
 #define STRING(token) #token

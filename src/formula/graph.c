@@ -204,7 +204,7 @@ PetscErrorCode TGGraphMap(TGGraph *graph, TGTerm root, TGRuleFn *rule, void *con
 }
 
 static PetscErrorCode Collect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wanted)(TGOperation),
-                              TGTerms *found)
+                              TGOperation operation, TGTerms *found)
 {
   TGTerm small[SMALL_GRAPH], last, *terms; /* first the flags, and then the list in their place */
   int    length = 0;
@@ -212,7 +212,9 @@ static PetscErrorCode Collect(TGGraph *graph, int count, const TGTerm roots[], b
   PetscFunctionBegin;
   PetscCall(MarkParts(graph, count, roots, small, &last, &terms));
   for (TGTerm term = 0; term <= last; term++)
-    if (terms[term] && is_wanted(graph->nodes[term].operation)) terms[length++] = term;
+    if (terms[term] &&
+        (is_wanted ? is_wanted(graph->nodes[term].operation) : graph->nodes[term].operation == operation))
+      terms[length++] = term;
   if (length) {
     PetscCall(TGGraphAllocate(graph, (size_t)length, sizeof *terms, &found->terms));
     PetscCall(PetscArraycpy(found->terms, terms, length));
@@ -226,6 +228,14 @@ TGTerms TGCollect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wan
 {
   TGTerms found = {0};
 
-  if (!graph->failure) graph->failure = Collect(graph, count, roots, is_wanted, &found);
+  if (!graph->failure) graph->failure = Collect(graph, count, roots, is_wanted, TG_OP_CONSTANT, &found);
+  return found;
+}
+
+TGTerms TGCollectOperation(TGGraph *graph, int count, const TGTerm roots[], TGOperation operation)
+{
+  TGTerms found = {0};
+
+  if (!graph->failure) graph->failure = Collect(graph, count, roots, NULL, operation, &found);
   return found;
 }

@@ -136,6 +136,8 @@ typedef struct {
 
 /* The terms that the roots are made of, arguments first, for whose operation `is_wanted` holds. The graph owns them. */
 TGTerms TGCollect(TGGraph *graph, int count, const TGTerm roots[], bool (*is_wanted)(TGOperation operation));
+/* The same for one operation. */
+TGTerms TGCollectOperation(TGGraph *graph, int count, const TGTerm roots[], TGOperation operation);
 
 static inline double TGValue(const TGGraph *graph, TGTerm constant) { return graph->nodes[constant].value; }
 

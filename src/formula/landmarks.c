@@ -212,8 +212,6 @@ static void ScanPieces(TGLandmarks *landmarks, const TGCurve *curve)
   }
 }
 
-static bool IsFloor(TGOperation operation) { return operation == TG_OP_FLOOR; }
-
 static bool IsPeriodic(TGOperation operation)
 {
   return operation == TG_OP_SIN || operation == TG_OP_COS || operation == TG_OP_TAN || operation == TG_OP_FLOOR;
@@ -228,7 +226,7 @@ static PetscErrorCode Sample(TGLandmarks *landmarks, TGGraph *graph, TGKernel ke
   if (isinf(landmarks->b - landmarks->a) && TGCollect(graph, 1, &term, IsPeriodic).count)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGCurveCreate(graph, kernel, term, TG_X, &curve));
-  if (most == TG_MAX_BREAKS && TGCollect(graph, 1, &term, IsFloor).count) ScanPieces(landmarks, &curve);
+  if (most == TG_MAX_BREAKS && TGCollectOperation(graph, 1, &term, TG_OP_FLOOR).count) ScanPieces(landmarks, &curve);
   ScanInterval(landmarks, &curve, most);
   PetscCall(TGCurveDestroy(&curve));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,6 +7,7 @@
 
 #include "base/suggest.h"
 #include "formula/algebra.h"
+#include "formula/vocabulary.h"
 
 enum { MOST_SUGGESTIONS = 256 };
 
@@ -100,10 +101,9 @@ static bool IsOneOf(const char name[], const char *const names[])
 /* For names that come from the way an equation is written on paper. */
 static const char *Advise(const TGScope *scope, const char name[], bool is_called)
 {
-  static const char *const infinities[] = {"inf", "infty", "infinity", NULL};
   static const char *const conditions[] = {"dirichlet", "neumann", "robin", "dx", "dudx", "u_x", NULL};
 
-  if (IsOneOf(name, infinities)) return "only finite numbers are allowed";
+  if (TGIsInfinityName(name)) return "only finite numbers are allowed";
   if (!scope->is_equation) return NULL;
   if (is_called && (!strcmp(name, "u") || !strcmp(name, "du")))
     return "u and du take no point; write u=1, du=0 or du=u*(1-u)";

@@ -28,9 +28,17 @@ bool TGIsSymbol(const TGGraph *graph, TGTerm term, TGSymbolKind kind, TGSymbol *
   return code / base / base / base == kind + 1;
 }
 
-static bool IsVariable(TGOperation operation) { return operation == TG_OP_VARIABLE; }
-
 TGTerms TGCollectVariables(TGGraph *graph, int count, const TGTerm terms[])
 {
-  return TGCollect(graph, count, terms, IsVariable);
+  return TGCollectOperation(graph, count, terms, TG_OP_VARIABLE);
+}
+
+void TGRaiseOrders(TGGraph *graph, int count, const TGTerm terms[], int orders[])
+{
+  const TGTerms variables = TGCollectVariables(graph, count, terms);
+  TGSymbol      symbol;
+
+  for (int i = 0; i < variables.count; i++)
+    if (TGIsSymbol(graph, variables.terms[i], TG_SYMBOL_FUNCTION, &symbol))
+      orders[symbol.index] = PetscMax(orders[symbol.index], symbol.order);
 }

@@ -27,6 +27,9 @@ bool TGIsSymbol(const TGGraph *graph, TGTerm term, TGSymbolKind kind, TGSymbol *
 /* The variables of these terms, common ones too. */
 TGTerms TGCollectVariables(TGGraph *graph, int count, const TGTerm terms[]);
 
+/* Raises each function's order to that of its highest derivative in terms without primes. */
+void TGRaiseOrders(TGGraph *graph, int count, const TGTerm terms[], int orders[]);
+
 static inline TGTerm TGIndexedSymbol(TGGraph *graph, TGSymbolKind kind, int index)
 {
   return TGSymbolTerm(graph, (TGSymbol){.kind = kind, .index = index});

@@ -115,8 +115,6 @@ static bool Prime(TGGraph *graph, int primes, TGTerm *term, TGFault *fault)
   return true;
 }
 
-static bool IsPrime(TGOperation operation) { return operation == TG_OP_PRIME; }
-
 /* The image is a count: that of the primes that lie on top of each other. */
 static TGTerm CountPrimes(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm counts[], void *context)
 {
@@ -126,7 +124,7 @@ static TGTerm CountPrimes(TGGraph *graph, TGTerm term, const TGNode *node, const
   (void)term;
   (void)context;
   for (int i = 0; i < TGOperationArity(node->operation); i++) most = PetscMax(most, counts[i]);
-  return most + IsPrime(node->operation);
+  return most + (node->operation == TG_OP_PRIME);
 }
 
 static bool CheckSize(TGGraph *graph, TGTerm term, TGFault *fault)

@@ -4,7 +4,7 @@
 #include "formula/algebra.h"
 #include "formula/symbols.h"
 #include "model/callback_scalar.h"
-#include "model/draft.h"
+#include "model/scalar/draft.h"
 #include "model/typed/form.h"
 
 static bool IsAllFormulas(TGProblem problem)

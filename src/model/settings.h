@@ -82,12 +82,6 @@ PetscReal TGProblemEps(TGProblem problem);
 /* For a problem that is not a system of callbacks. */
 PetscErrorCode TGProblemCheckConflicts(TGProblem problem);
 
-/* Makes the problem an empty system of callbacks. */
-PetscErrorCode TGProblemStartSystem(TGProblem problem);
-
-/* Gives `count` zeros in place of the old numbers. */
-PetscErrorCode TGNumbersReset(TGNumbers *numbers, PetscInt count);
-
 /* Adds a parameter, or replaces the one of that name. It has `value` if `formula` is NULL. */
 PetscErrorCode TGProblemStoreParameter(TGProblem problem, const char name[], const char formula[], PetscReal value,
                                        bool is_flattened);

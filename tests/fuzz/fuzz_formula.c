@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/problem.h"
 #include "model/exact.h"
-#include "model/problem.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

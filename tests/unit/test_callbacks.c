@@ -1,8 +1,8 @@
 /* The models that callbacks give: their numbering, their Jacobians, and what they refuse. */
 #include <stdbool.h>
 
+#include "api/problem.h"
 #include "model/exact.h"
-#include "model/problem.h"
 #include "refusal.h"
 
 enum { COUNT = 5, MOST = 16 };

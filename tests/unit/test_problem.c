@@ -1,6 +1,6 @@
 /* From a problem's options to its equation. */
+#include "api/problem.h"
 #include "model/exact.h"
-#include "model/problem.h"
 #include "refusal.h"
 
 typedef struct {

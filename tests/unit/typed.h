@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "model/problem.h"
+#include "api/problem.h"
 #include "refusal.h"
 
 enum { MOST_WORDS = 16, MOST_VARIABLES = 520, MOST_ROWS = 80, MOST_ENTRIES = 1000 };

@@ -11,16 +11,10 @@ typedef struct {
   char text[160];
 } Listing;
 
-/* Raises each function's order to that of its highest derivative in the term. */
 static void RaiseOrders(TGGraph *graph, TGTerm term, int orders[])
 {
-  const TGTerm  expanded  = TGExpandPrimes(graph, term);
-  const TGTerms variables = TGCollectVariables(graph, 1, &expanded);
-  TGSymbol      symbol;
-
-  for (int i = 0; i < variables.count; i++)
-    if (TGIsSymbol(graph, variables.terms[i], TG_SYMBOL_FUNCTION, &symbol))
-      orders[symbol.index] = PetscMax(orders[symbol.index], symbol.order);
+  term = TGExpandPrimes(graph, term);
+  TGRaiseOrders(graph, 1, &term, orders);
 }
 
 int TGStatementFindOrders(TGStatement *statement)

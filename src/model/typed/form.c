@@ -22,9 +22,6 @@ typedef struct {
   int    equation_of[TG_FORM_MAX_FUNCTIONS], unmatched;
 } Pass;
 
-static bool IsPrime(TGOperation operation) { return operation == TG_OP_PRIME; }
-static bool IsIntegral(TGOperation operation) { return operation == TG_OP_INTEGRAL; }
-
 /* Whether it holds a derivative, and is no combination of the variables with constant coefficients. */
 static bool IsVaryingFlux(TGGraph *graph, TGTerm bracket)
 {
@@ -46,7 +43,7 @@ static TGTerm Lower(TGGraph *graph, TGTerm term, const TGNode *node, const TGTer
   Pass        *pass = context;
   TGForm      *form = pass->form;
   const TGTerm image =
-      IsPrime(node->operation) ? TGTotalDerivative(graph, images[0]) : TGRebuild(graph, term, node, images);
+      node->operation == TG_OP_PRIME ? TGTotalDerivative(graph, images[0]) : TGRebuild(graph, term, node, images);
 
   if (pass->statuses[term] == PLAIN) return image;
 
@@ -61,28 +58,18 @@ static TGTerm Lower(TGGraph *graph, TGTerm term, const TGNode *node, const TGTer
   return flux;
 }
 
-static void RaiseOrders(TGGraph *graph, int count, const TGTerm terms[], int orders[])
-{
-  const TGTerms variables = TGCollectVariables(graph, count, terms);
-  TGSymbol      symbol;
-
-  for (int i = 0; i < variables.count; i++)
-    if (TGIsSymbol(graph, variables.terms[i], TG_SYMBOL_FUNCTION, &symbol))
-      orders[symbol.index] = PetscMax(orders[symbol.index], symbol.order);
-}
-
 /* Whether the fluxes have only taken over orders from the functions, and left each a top. */
 static bool KeepsOrders(Pass *pass)
 {
   TGForm       *form      = pass->form;
   TGGraph      *graph     = &form->statement->graph;
-  const TGTerms integrals = TGCollect(graph, form->conditions.count, form->conditions.terms, IsIntegral);
+  const TGTerms integrals = TGCollectOperation(graph, form->conditions.count, form->conditions.terms, TG_OP_INTEGRAL);
   int           excess    = 0, with_integrands[TG_FORM_MAX_FUNCTIONS];
 
   memset(form->orders, 0, sizeof form->orders);
-  RaiseOrders(graph, form->function_count, pass->equations, form->orders);
+  TGRaiseOrders(graph, form->function_count, pass->equations, form->orders);
   memcpy(with_integrands, form->orders, sizeof form->orders);
-  if (integrals.count) RaiseOrders(graph, integrals.count, integrals.terms, with_integrands);
+  if (integrals.count) TGRaiseOrders(graph, integrals.count, integrals.terms, with_integrands);
   for (int f = 0; f < form->function_count; f++) {
     if (form->orders[f] == 0 || with_integrands[f] > form->orders[f]) return false;
     excess += form->orders[f] - (f < form->statement->equation_count ? form->statement->orders[f] : 0);
@@ -175,7 +162,6 @@ static PetscErrorCode Refuse(const Pass *pass)
 {
   TGStatement   *statement = pass->form->statement;
   const TGItems *items     = &statement->equation_items;
-  int            j         = 0;
 
   PetscFunctionBegin;
   TGCheckInput(!pass->overflows, items->comm, "%s: the functions and the brackets that jump may number at most %d",
@@ -185,11 +171,8 @@ static PetscErrorCode Refuse(const Pass *pass)
         items, PetscMax(pass->unmatched, 0), NULL,
         "this equation has no highest derivative of its own, and each function needs an equation "
         "with its highest; differentiate this one, or solve it for a function and give that with -define"));
-  while (j < statement->equation_count - 1 &&
-         TGReplace(&statement->graph, statement->equations[j], pass->jumping, TG_ZERO) == statement->equations[j])
-    j++;
   PetscFunctionReturn(
-      TGRefuseItem(items, j, NULL,
+      TGRefuseItem(items, TGStatementEquationWith(statement, pass->jumping), NULL,
                    "something that jumps is differentiated here, so it must be a flux that stays continuous; put "
                    "all of the flux in one bracket, with the highest derivative, as in (k*u'-v*u)'"));
 }
@@ -198,7 +181,7 @@ PetscErrorCode TGFormCreate(TGStatement *statement, unsigned forms, TGForm *form
 {
   TGGraph      *graph  = &statement->graph;
   const int     typed  = statement->equation_count;
-  const TGTerms primes = TGCollect(graph, typed, statement->equations, IsPrime);
+  const TGTerms primes = TGCollectOperation(graph, typed, statement->equations, TG_OP_PRIME);
   const int     most   = PetscMin(typed + primes.count, TG_FORM_MAX_FUNCTIONS);
   Pass          pass   = {.form = form};
 

@@ -17,8 +17,6 @@ typedef struct {
   int     point; /* that is in hand */
 } Pass;
 
-static bool IsIntegral(TGOperation operation) { return operation == TG_OP_INTEGRAL; }
-
 /* Finds or adds one. The count may pass the room, which the caller then refuses. */
 static TGTerm Hidden(Pass *pass, int function, int order, bool is_jump)
 {
@@ -208,7 +206,7 @@ PetscErrorCode TGFormResolveConditions(TGForm *form)
         PetscMin(TG_FORM_MAX_CONSTANTS, statement->point_count * form->function_count * (TG_MAX_ORDER + 1));
   PetscCall(TGGraphAllocate(graph, (size_t)pass.most_hidden, sizeof *form->hidden, &form->hidden));
   PetscCall(TGGraphAllocate(graph, (size_t)(typed.count + pass.most_hidden), sizeof(TGTerm), &form->conditions.terms));
-  form->integrands = (TGTerms){.terms = TGCollect(graph, typed.count, typed.terms, IsIntegral).terms};
+  form->integrands = (TGTerms){.terms = TGCollectOperation(graph, typed.count, typed.terms, TG_OP_INTEGRAL).terms};
   TGMapEach(graph, typed.count, typed.terms, Resolve, &pass, form->conditions.terms);
   TGCheckInput(form->integrands.count <= TG_MAX_TYPED_POINTS, statement->condition_items.comm,
                "%s: there may be at most %d integrals", statement->condition_items.option, TG_MAX_TYPED_POINTS);

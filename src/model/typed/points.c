@@ -10,9 +10,6 @@
 /* Points that differ by no more than this fraction are one, as 0.3 and 0.1+0.2 are. */
 static const double rounding = 4 * DBL_EPSILON;
 
-static bool IsAt(TGOperation operation) { return operation == TG_OP_AT; }
-static bool IsDelta(TGOperation operation) { return operation == TG_OP_DELTA; }
-
 static bool Coincide(double p, double q) { return p == q || fabs(p - q) < rounding * fmin(fabs(p), fabs(q)); }
 
 static double Place(const TGGraph *graph, TGTerm sample) { return TGValue(graph, graph->nodes[sample].arguments[1]); }
@@ -22,7 +19,7 @@ static PetscErrorCode PlaceCondition(TGStatement *statement, int index, double s
 {
   TGGraph      *graph     = &statement->graph;
   TGTerm       *condition = &statement->conditions[index];
-  const TGTerms samples   = TGCollect(graph, 1, condition, IsAt);
+  const TGTerms samples   = TGCollectOperation(graph, 1, condition, TG_OP_AT);
   const int     item      = statement->item_of_condition[index];
   bool          has_one   = samples.count > 0;
 
@@ -103,22 +100,12 @@ static PetscErrorCode AddPoint(TGStatement *statement, const TGItems *items, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int EquationWith(TGStatement *statement, TGTerm part)
-{
-  int j = 0;
-
-  while (j < statement->equation_count - 1 &&
-         TGReplace(&statement->graph, statement->equations[j], part, TG_ZERO) == statement->equations[j])
-    j++;
-  return j;
-}
-
 static PetscErrorCode AddSource(TGStatement *statement, TGTerm delta)
 {
   const TGItems *items = &statement->equation_items;
   TGGraph       *graph = &statement->graph;
   const TGTerm   line = graph->nodes[delta].arguments[0], slope = TGPartial(graph, line, TG_X);
-  const int      j     = EquationWith(statement, delta);
+  const int      j     = TGStatementEquationWith(statement, delta);
   const double   place = 0 - TGValue(graph, TGReplace(graph, line, TG_X, TG_ZERO)) / TGValue(graph, slope);
 
   PetscFunctionBegin;
@@ -165,8 +152,9 @@ static PetscErrorCode ListSources(TGStatement *statement, TGTerms deltas)
 PetscErrorCode TGStatementListPoints(TGStatement *statement)
 {
   TGGraph      *graph  = &statement->graph;
-  const TGTerms deltas = TGCollect(graph, statement->equation_count, statement->equations, IsDelta);
-  const int most = 2 + deltas.count + TGCollect(graph, statement->condition_count, statement->conditions, IsAt).count;
+  const TGTerms deltas = TGCollectOperation(graph, statement->equation_count, statement->equations, TG_OP_DELTA);
+  const int     most =
+      2 + deltas.count + TGCollectOperation(graph, statement->condition_count, statement->conditions, TG_OP_AT).count;
 
   PetscFunctionBegin;
   PetscCall(graph->failure);
@@ -175,7 +163,7 @@ PetscErrorCode TGStatementListPoints(TGStatement *statement)
   statement->points[1]   = statement->b;
   statement->point_count = 2;
   for (int i = 0; i < statement->condition_count; i++) {
-    const TGTerms samples = TGCollect(graph, 1, &statement->conditions[i], IsAt);
+    const TGTerms samples = TGCollectOperation(graph, 1, &statement->conditions[i], TG_OP_AT);
 
     for (int s = 0; s < samples.count; s++)
       PetscCall(AddPoint(statement, &statement->condition_items, statement->item_of_condition[i],

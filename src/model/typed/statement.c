@@ -66,6 +66,16 @@ PetscErrorCode TGRefuseItem(const TGItems *items, int index, const char name[], 
   return TGRefuseAt(items->comm, items->option, items->texts[index], at == TG_NOWHERE ? 0 : at, "%s", fault.complaint);
 }
 
+int TGStatementEquationWith(TGStatement *statement, TGTerm part)
+{
+  int j = 0;
+
+  while (j < statement->equation_count - 1 &&
+         TGReplace(&statement->graph, statement->equations[j], part, TG_ZERO) == statement->equations[j])
+    j++;
+  return j;
+}
+
 TGPrimedName TGStatementName(const TGStatement *statement, int function, int order)
 {
   TGPrimedName name   = {{0}};

@@ -79,6 +79,9 @@ TGScope TGStatementScope(const TGStatement *statement, unsigned uses);
 PetscErrorCode TGRefuseItem(const TGItems *items, int index, const char name[], const char format[], ...)
     PETSC_ATTRIBUTE_FORMAT(4, 5);
 
+/* The first equation that has this part. */
+int TGStatementEquationWith(TGStatement *statement, TGTerm part);
+
 /* A function's name with its primes. */
 typedef struct {
   char text[TG_MAX_NAME + 3 * TG_MAX_PRIMES];

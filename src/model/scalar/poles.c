@@ -5,7 +5,7 @@
 
 #include "formula/algebra.h"
 #include "formula/roots.h"
-#include "model/draft.h"
+#include "model/scalar/draft.h"
 
 enum { MOST_DIVISORS = 16, SAMPLES = 9 };
 

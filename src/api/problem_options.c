@@ -2,22 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "model/settings.h"
-
-const TGOption TGRoleOptions[TG_ROLE_COUNT] = {
-    [TG_FORMULA_F]          = {"-f", "none", "Your own f, a formula in x, u, du, eps and the parameters"},
-    [TG_FORMULA_K]          = {"-k", "1", "The diffusion coefficient, a formula in the same variables"},
-    [TG_FORMULA_LEFT]       = {"-left", "u=0", "The condition at a, an equation in u and du; du=0 at a centre"},
-    [TG_FORMULA_RIGHT]      = {"-right", "u=0", "The condition at b, such as u=1, du=0 or eps*du=-2*u"},
-    [TG_FORMULA_EXACT]      = {"-exact", "none", "The exact solution, a formula in x, for errors and orders"},
-    [TG_FORMULA_GUESS]      = {"-guess", "the reduced solution", "Newton's start, a formula in x; it picks the branch"},
-    [TG_FORMULA_EQUATION]   = {"-equation", "none",
-                               "Any equations, as on paper: \"eps*u''+u*u'=u\", with ; between them"},
-    [TG_FORMULA_CONDITIONS] = {"-conditions", "none", "Their conditions, at any points: \"u(0)=1; u'(inf)=0\""},
-    [TG_FORMULA_UNKNOWN]    = {"-unknown", "none", "Constants to solve for, with their starts: c=0.5,E=1"},
-    [TG_FORMULA_DEFINE]   = {"-define", "none", "Named formulas, for use in the others: \"h=1-x^2; rate(c)=c/(1+c)\""},
-    [TG_FORMULA_VARIABLE] = {"-variable", "x", "The name of the independent variable"},
-};
+#include "api/problem.h"
 
 static PetscErrorCode ReadType(TGProblem problem, const char **type)
 {

@@ -1,5 +1,5 @@
 /* From the statement of a reaction-diffusion problem to its scalar form. */
-#include "model/draft.h"
+#include "model/scalar/draft.h"
 
 #include "formula/algebra.h"
 #include "model/callback_scalar.h"

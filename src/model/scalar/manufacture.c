@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "formula/algebra.h"
-#include "model/draft.h"
+#include "model/scalar/draft.h"
 
 /* A slope at the centre that changes y by less than this across the interval is taken for rounding, or a layer's tail.
  */

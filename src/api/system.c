@@ -2,8 +2,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "api/problem.h"
 #include "model/callback_system.h"
-#include "model/settings.h"
 
 typedef char Name[TG_MODEL_NAME_SIZE];
 

@@ -1,8 +1,9 @@
 /* The TGProblem object and its setters. */
+#include "api/problem.h"
+
 #include <math.h>
 
 #include "model/examples.h"
-#include "model/settings.h"
 
 enum { TYPE_EXAMPLE1, TYPE_EXAMPLE2, TYPE_FORMULA, TYPE_CALLBACKS, TYPE_EQUATION, TYPE_COUNT };
 
@@ -13,8 +14,6 @@ static const TGProblemType types[TYPE_COUNT] = {
     [TYPE_CALLBACKS] = {TG_PROBLEM_CALLBACKS, NULL, NULL},
     [TYPE_EQUATION]  = {TG_PROBLEM_EQUATION, NULL, NULL},
 };
-
-const char *const TGGeometryNames[] = {"slab", "cylinder", "sphere", NULL};
 
 static PetscClassId problem_class;
 
@@ -120,14 +119,6 @@ PetscErrorCode TGProblemStartSystem(TGProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscBool TGProblemIsUsers(TGProblem problem) { return problem->type->define ? PETSC_FALSE : PETSC_TRUE; }
-
-PetscReal TGProblemEps(TGProblem problem)
-{
-  if (problem->eps > 0) return problem->eps;
-  return TGProblemIsUsers(problem) ? 1 : 1e-2;
-}
-
 PetscErrorCode TGProblemSetType(TGProblem problem, const char type[])
 {
   const char *names[TYPE_COUNT + 1] = {NULL};
@@ -160,15 +151,6 @@ PetscErrorCode TGProblemSetEps(TGProblem problem, PetscReal eps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGProblemCheckInterval(TGProblem problem, PetscReal a, PetscReal b)
-{
-  PetscFunctionBegin;
-  TGCheckInput(a < b && (isnormal(b - a) || isinf(a) || isinf(b)), TGProblemComm(problem),
-               "%s %.15g,%.15g: the left end must lie below the right, a finite length away unless one is inf",
-               TGProblemOption(problem, "-interval").text, a, b);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b)
 {
   PetscFunctionBegin;
@@ -176,28 +158,6 @@ PetscErrorCode TGProblemSetInterval(TGProblem problem, PetscReal a, PetscReal b)
   PetscCall(TGProblemCheckInterval(problem, a, b));
   PetscCall(SetNumbers(&problem->interval, 2, (PetscReal[]){a, b}));
   TGProblemTouch(problem);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ResolveEnd(TGProblem problem, const TGConstants *constants, TGNumber number, PetscReal *end)
-{
-  PetscFunctionBegin;
-  if (number.formula && TGReadInfinity(number.formula, &constants->scope, end)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGProblemResolveNumber(problem, constants, "-interval", number, end));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGProblemResolveInterval(TGProblem problem, const TGConstants *constants, PetscReal *a, PetscReal *b)
-{
-  PetscReal ends[2] = {0, 1};
-
-  PetscFunctionBegin;
-  if (problem->system) TGSystemSpan(problem->system, ends);
-  for (int end = 0; end < 2 && problem->interval.count; end++)
-    PetscCall(ResolveEnd(problem, constants, problem->interval.numbers[end], &ends[end]));
-  PetscCall(TGProblemCheckInterval(problem, ends[0], ends[1]));
-  if (a) *a = ends[0];
-  if (b) *b = ends[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

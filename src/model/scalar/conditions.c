@@ -3,7 +3,7 @@
 
 #include "formula/algebra.h"
 #include "formula/roots.h"
-#include "model/draft.h"
+#include "model/scalar/draft.h"
 
 static PetscErrorCode ZeroSlope(const TGPoints *end, PetscReal u, PetscReal du, PetscReal *g, PetscReal *g_u,
                                 PetscReal *g_du, void *context)
