@@ -41,7 +41,7 @@ static PetscErrorCode TestNotation(void)
       {-1, TYPED("-f", "rate(u)", "-define", "rate(c)=c*4*r", "-variable", "r")},
   };
   TGModel *model;
-  double   rows[MOST_ROWS];
+  double   rows[MOST_ROWS] = {0};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
@@ -103,7 +103,7 @@ static PetscErrorCode TestConditions(void)
 static PetscErrorCode TestLayout(void)
 {
   TGModel *model;
-  double   rows[MOST_ROWS];
+  double   rows[MOST_ROWS] = {0};
 
   PetscFunctionBegin;
   PetscCall(Make(EQUATION("v'+u''=0; u''=c+δ(x-0.25)", "u(-1)=u(0.5)=v(inf)=c=0", "-unknown", "c=2^-1"), &model));
@@ -174,7 +174,7 @@ static PetscErrorCode TestSmoothing(void)
 {
   const double share = (1 + tanh((2 * 0.55 - 1) / (2 * 0.1))) / 2;
   TGModel     *model;
-  double       rows[MOST_ROWS];
+  double       rows[MOST_ROWS] = {0};
 
   PetscFunctionBegin;
   PetscCall(Make(TYPED("-f", "(2*u<=1?3:5)+10*(x>0.4)+100*max(u,0.5)"), &model));
@@ -322,7 +322,7 @@ static PetscErrorCode TestManufacture(void)
   TGFunction  *exact;
   Point        point;
   Lanes        columns;
-  double       rows[MOST_ROWS];
+  double       rows[MOST_ROWS] = {0};
 
   PetscFunctionBegin;
   PetscCall(
@@ -349,6 +349,32 @@ static PetscErrorCode TestManufacture(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each way of giving the equations replaces the other, and the interval follows the conditions. */
+static PetscErrorCode TestSetters(void)
+{
+  TGProblem problem;
+  TGModel  *model;
+  PetscReal a, b;
+
+  PetscFunctionBegin;
+  PetscCall(CreateProblem(TYPED("-f", "u"), &problem));
+  PetscCall(TGProblemSetFormula(problem, TG_FORMULA_EQUATION, "c''=c"));
+  PetscCall(TGProblemSetFormula(problem, TG_FORMULA_CONDITIONS, "c(-L)=1; c(inf)=0"));
+  PetscCall(TGProblemSetFormula(problem, TG_FORMULA_DEFINE, "L=2*R"));
+  PetscCall(TGProblemSetFormula(problem, TG_FORMULA_VARIABLE, "z"));
+  PetscCall(TGProblemSetParameter(problem, "R", 3));
+  PetscCall(TGProblemGetInterval(problem, &a, &b));
+  Check(a == -6 && b == INFINITY, "The interval is [%g, %g]", a, b);
+  PetscCall(TGProblemCreateModel(problem, TGKernelBest(), &model));
+  Check(!strcmp(model->name, TG_PROBLEM_EQUATION) && !strcmp(model->variable, "z") && model->eps == 1,
+        "The model is misnamed");
+  PetscCall(TGModelRelease(&model));
+  PetscCall(TGProblemSetFormula(problem, TG_FORMULA_F, "u"));
+  CheckSays(TGProblemCreateModel(problem, TGKernelBest(), &model), "unknown function 'c'");
+  PetscCall(TGProblemDestroy(&problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
@@ -362,6 +388,7 @@ int main(int argc, char **argv)
   PetscCall(TestPoles());
   PetscCall(TestBatches());
   PetscCall(TestManufacture());
+  PetscCall(TestSetters());
   PetscCall(PetscFinalize());
   return 0;
 }

@@ -149,7 +149,7 @@ static bool Choose(Pass *pass, TGTerms primes, bool wants_fluxes)
   SetStatuses(pass, primes, WANTED);
   if (wants_fluxes && Try(pass)) return true;
   SetStatuses(pass, primes, BRACKET);
-  for (int i = 0; wants_fluxes && i < PetscMin(primes.count, TG_FORM_MAX_FUNCTIONS); i++) {
+  for (int i = 0; wants_fluxes && primes.count <= TG_FORM_MAX_FUNCTIONS && i < primes.count; i++) {
     const TGTerms one = {1, &primes.terms[i]};
 
     SetStatuses(pass, one, WANTED);

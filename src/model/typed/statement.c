@@ -150,12 +150,9 @@ static PetscErrorCode ReadCoefficients(TGStatement *statement)
                             &scope, &statement->graph, &statement->terms[role]));
   }
   if (!TGStatementText(statement, TG_FORMULA_F)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGGraphAllocate(&statement->graph, 1, sizeof(char *), &statement->equation_items.texts));
-  PetscCall(PetscStrncpy(statement->equation_items.option, TGRoleOption(problem, TG_FORMULA_F).text,
-                         sizeof statement->equation_items.option));
-  statement->equation_items.texts[0] = problem->roles[TG_FORMULA_F].formula;
-  statement->equations[0]            = ReactionDiffusion(statement);
-  statement->equation_count = statement->equation_items.count = 1;
+  PetscCall(Split(statement, TG_FORMULA_F, &statement->equation_items)); /* into one item, which refusals quote */
+  statement->equations[0]   = ReactionDiffusion(statement);
+  statement->equation_count = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
