@@ -5,10 +5,10 @@
 #include "formula/reader.h"
 
 typedef struct {
-  MPI_Comm comm;
-  char     option[64]; /* for messages */
-  int      count;
-  char   **texts;
+  MPI_Comm     comm;
+  char         option[64]; /* for messages */
+  int          count;
+  const char **texts;
 } TGItems;
 
 /* Splits at each semicolon, between equations on separate lines, and at each comma outside brackets, since PETSc joins

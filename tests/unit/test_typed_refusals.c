@@ -82,6 +82,7 @@ static PetscErrorCode TestConditions(void)
       {"put the prime before the point", EQUATION("u''=u", "u(0)'=0; u(1)=1")},
       {"only du=0 is possible", TYPED("-f", "u/x", "-geometry", "cylinder", "-left", "u=0")},
       {"put a ';' between", EQUATION("u''=u", "u(0)=0 and u(1)=1")},
+      {"u'' is of too high an order", TYPED("-f", "u", "-right", "(x*u')'=1")},
       {"says nothing", EQUATION("u''=u", "u(0)=u(0); u(1)=1")},
       {"given twice", EQUATION("u''=u", "u(0)=1; u(0)=1", "-interval", "0,1")},
       {"unknown function 'v'", EQUATION("u''=u", "v(0)=0; u(1)=1")},

@@ -213,8 +213,7 @@ PetscErrorCode TGStatementCheckCounts(TGStatement *statement)
   PetscFunctionBegin;
   PetscCall(statement->graph.failure);
   PetscCall(CheckFunctions(statement));
-  for (int i = 0; i < given && i <= needed; i++)
-    if (statement->item_of_condition[i] >= 0) PetscCall(CheckCondition(statement, i));
+  for (int i = 0; i < given && i <= needed; i++) PetscCall(CheckCondition(statement, i));
   PetscCall(CheckUnknownsAreUsed(statement));
   if (unknowns) (void)snprintf(for_unknowns, sizeof for_unknowns, ", and %d for -unknown", unknowns);
   TGCheckInput(given == needed, TGProblemComm(statement->problem),

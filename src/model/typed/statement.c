@@ -196,11 +196,14 @@ static PetscErrorCode ReadConditions(TGStatement *statement)
 
 void TGStatementAddEnd(TGStatement *statement, TGEnd end, const double *value)
 {
+  const char  *text  = TGStatementText(statement, TGEndRole(end));
   TGGraph     *graph = &statement->graph;
   const TGTerm place = TGConstant(graph, end == TG_END_LEFT ? statement->a : statement->b);
   const TGTerm g     = value ? TGSubtract(graph, TG_U, TGConstant(graph, *value)) : statement->terms[TGEndRole(end)];
 
-  statement->item_of_condition[statement->condition_count] = -1;
+  statement->end_texts[end]  = text ? text : "u=0";
+  statement->condition_items = (TGItems){TGProblemComm(statement->problem), "-left or -right", 2, statement->end_texts};
+  statement->item_of_condition[statement->condition_count] = (int)end;
   statement->conditions[statement->condition_count++] =
       TGBuild(graph, TG_OP_AT, (TGTerm[]){WithSymbols(statement, g), place, TG_ZERO});
 }

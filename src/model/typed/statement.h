@@ -21,6 +21,7 @@ typedef struct {
   TGProblem   problem;
   TGConstants constants;
   TGItems     definition_items, equation_items, condition_items;
+  const char *end_texts[2];
   TGTerm      terms[TG_ROLE_COUNT]; /* of -f, -k, -left and -right, in TG_U and TG_DU */
 
   double starts[TG_MAX_UNKNOWNS];
