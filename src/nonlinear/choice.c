@@ -1,5 +1,6 @@
 #include "nonlinear/choice.h"
 
+#include <float.h>
 #include <petscsnes.h>
 #include <tg/tridiagonal.h>
 
@@ -230,6 +231,23 @@ PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice 
   PetscCall(KSPSetOptionsPrefix(ksp, prefix));
   PetscCall(KSPSetType(ksp, choice.exact ? KSPPREONLY : KSPGMRES));
   PetscCall(KSPSetTolerances(ksp, linear_tolerance, 0, PETSC_CURRENT, PETSC_CURRENT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc takes a pivot below 2e-14 for zero, whatever the units. */
+PetscErrorCode TGLinearFinishDefaults(KSP ksp)
+{
+  const char *prefix;
+  PetscBool   is_absolute, given;
+  PC          pc;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_absolute, PCLU, PCILU, PCCHOLESKY, ""));
+  if (!is_absolute) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_factor_zeropivot", &given));
+  if (!given) PetscCall(PCFactorSetZeroPivot(pc, DBL_MIN));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

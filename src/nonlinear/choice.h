@@ -35,6 +35,9 @@ PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlin
    for many rows. */
 PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice choice, PetscInt rows);
 
+/* After the options: the defaults that depend on the types. */
+PetscErrorCode TGLinearFinishDefaults(KSP ksp);
+
 /* Whether the KSP merely applies a PC of that type. */
 PetscErrorCode TGLinearIsOnly(KSP ksp, const char pc_type[], PetscBool *is_only);
 

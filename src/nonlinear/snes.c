@@ -256,6 +256,7 @@ static PetscErrorCode CreateSNES(TGNonlinear *nonlinear)
   /* Only now, since some types install a test of their own. */
   if (!nonlinear->choice.has_test)
     PetscCall(SNESSetConvergenceTest(nonlinear->snes, TGTestConvergence, nonlinear, NULL));
+  PetscCall(TGLinearFinishDefaults(ksp));
   PetscCall(TGWatchKSP(ksp, &nonlinear->watchdog));
   PetscCall(Classify(nonlinear, ksp));
   PetscFunctionReturn(PETSC_SUCCESS);

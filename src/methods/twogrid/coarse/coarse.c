@@ -6,7 +6,8 @@
 #include "methods/twogrid/scheme/poles.h"
 #include "tridiagonal/matrix.h"
 
-/* Newton's method solves a linear problem in one iteration, and sees that it has in the second. */
+/* Newton's method solves a linear problem in one iteration, and sees that it has in the second, unless it is nearly
+ * singular. */
 enum { LINEAR_ITERATIONS = 2 };
 /* Relative to the solution: how near one exact step comes to that of a linear problem, at the least. */
 static const PetscReal linear_miss = 1e-6;
@@ -49,7 +50,7 @@ static PetscErrorCode WarnIfUnstable(TGCoarseSystem *system, const TGNonlinear *
   PetscCall(TGMatGetBands(jacobian, &bands));
   for (PetscInt i = 0; i < bands->chain.rows; i++) least = PetscMin(least, bands->chain.center[i]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPIU_REAL, MPI_MIN, system->run->comm));
-  if (least < 0 && !is_plain) PetscCall(IsOneStepFromStart(system, &is_linear));
+  if (least < 0 && !is_linear) PetscCall(IsOneStepFromStart(system, &is_linear));
   if (least == 0 || is_linear) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecSet(system->scratch, 1));
   PetscCall(TGMatSolve(jacobian, system->scratch, system->scratch, &singular));

@@ -84,6 +84,7 @@ static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLeve
   PetscCall(KSPSetOperators(made->ksp, choice.reads_operator ? made->entries : system.matrix,
                             made->entries ? made->entries : system.matrix));
   PetscCall(KSPSetFromOptions(made->ksp));
+  PetscCall(TGLinearFinishDefaults(made->ksp));
   PetscCall(TGWatchKSP(made->ksp, &made->watchdog));
   PetscCall(KSPGetInitialGuessNonzero(made->ksp, &starts_from_x));
   if (starts_from_x) PetscCall(VecZeroEntries(made->x));
