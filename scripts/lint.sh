@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: scripts/lint.sh [FILE...]
 # Checks the given files, or all: C with clang-format and clang-tidy, shell with ShellCheck, Python with flake8 and,
-# outside tests/, mypy.
+# outside tests/, mypy. With any C file, layers.py checks what each folder of src/ includes.
 set -eo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
@@ -79,5 +79,6 @@ mkdir -p build
 status=0
 if ((${#shell[@]})); then shellcheck --external-sources "${shell[@]}" || status=1; fi
 if ((${#python[@]})); then lint_python "${python[@]}" || status=1; fi
+if ((${#c[@]})); then python3 scripts/layers.py src || status=1; fi
 if ((${#c[@]})); then lint_c "${c[@]}" || status=1; fi
 exit $status

@@ -69,7 +69,7 @@ TG_EXTERN PetscErrorCode TGSolverSetProgress(TGSolver solver, TGProgressFn *prog
 TG_EXTERN PetscErrorCode TGSolverSetFromOptions(TGSolver solver);
 
 /* Collective. Checks the settings against each other and against the memory at hand, and allocates no level.
-   TGSolverSolve() does this too. */
+   TGSolverSolve() does this too. What it makes is kept until a setting or an option changes. */
 TG_EXTERN PetscErrorCode TGSolverSetUp(TGSolver solver);
 
 /* Collective. Sets up, and gives the size of the last level, or 0 if a tolerance will decide it. */

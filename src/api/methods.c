@@ -21,7 +21,8 @@ PetscErrorCode TGChooseMethod(TGSolver solver, const TGRequest *request, const T
       PetscFunctionReturn(PETSC_SUCCESS);
     }
     PetscCall(PetscInfo(solver, "The method is not %s: %s\n", methods[i]->name, refusal));
-    (void)snprintf(refusals + length, sizeof refusals - length, ". Not %s: %s", methods[i]->name, refusal);
+    if (refusal != TGNotAskedFor)
+      (void)snprintf(refusals + length, sizeof refusals - length, "%s%s", length ? ". Also, " : "", refusal);
   }
-  SETERRQ(request->comm, PETSC_ERR_USER_INPUT, "no method takes this problem with these settings%s", refusals);
+  SETERRQ(request->comm, PETSC_ERR_USER_INPUT, "no method takes this problem: %s", refusals);
 }

@@ -5,6 +5,9 @@
 #include "base/exponential.h"
 #include "mesh/locate.h"
 
+/* Of the logarithm, so they reach the last bit from any bracket of doubles. */
+enum { BISECTIONS = 70 };
+
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 {
   const double scale = shape->a * shape->width, q = shape->q, extent = shape->extent;
@@ -12,7 +15,7 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   if (scale >= q) return PETSC_FALSE;
   /* At a smaller gap the tangent passes above (extent, extent), and at a larger one below. */
   double low = scale * (extent - q) / extent, high = q;
-  for (int step = 0; step < 70; step++) {
+  for (int step = 0; step < BISECTIONS; step++) {
     const double gap = sqrt(low) * sqrt(high);
 
     if (scale * (log(q / gap) + (extent - q + gap) / gap) > extent) low = gap;

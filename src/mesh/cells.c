@@ -1,5 +1,9 @@
 #include "mesh/cells.h"
 
+/* A cell's least width: beside its position, so that it can still be divided exactly; and beside the interval, which
+   ends the descent towards a singularity at an end. */
+static const PetscReal least_relative_width = 256 * PETSC_MACHINE_EPSILON, least_share = 1e-60;
+
 #include <math.h>
 
 PetscReal TGPointFraction(TGPoint from, TGPoint to, TGPoint point)
@@ -32,8 +36,7 @@ PetscBool TGCellsAtResolution(const TGCells *cells, TGPoint from, TGPoint to)
 {
   const TGCoordinate coordinate = TGExactCoordinate(cells, from, to);
   const PetscReal    size       = PetscMax(fabs(TGPosition(from, coordinate)), fabs(TGPosition(to, coordinate)));
-  /* The floor ends the descent towards a singularity at an end. */
-  const PetscReal least = PetscMax(256 * PETSC_MACHINE_EPSILON * size, 1e-60 * (cells->b - cells->a));
+  const PetscReal    least      = PetscMax(least_relative_width * size, least_share * (cells->b - cells->a));
 
   return TGCellsGap(cells, from, to) < least ? PETSC_TRUE : PETSC_FALSE;
 }

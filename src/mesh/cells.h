@@ -22,12 +22,15 @@ static inline TGPoint TGPointAt(PetscReal a, PetscReal b, PetscReal x) { return 
 
 typedef enum { TG_BY_X, TG_BY_LEFT, TG_BY_RIGHT } TGCoordinate;
 
+/* Within this fraction of |x| from an end, x has ten bits fewer than the distance to it. */
+#define TG_NEAR_END (1.0 / 1024)
+
 /* The distance, close to an end, and x elsewhere. */
 static inline TGCoordinate TGExactCoordinate(const TGCells *cells, TGPoint from, TGPoint to)
 {
   const PetscReal left = PetscMax(from.left, to.left), right = PetscMax(from.right, to.right);
 
-  if (PetscMin(left, right) > PetscMax(fabs(cells->a), fabs(cells->b)) / 1024) return TG_BY_X;
+  if (PetscMin(left, right) > PetscMax(fabs(cells->a), fabs(cells->b)) * TG_NEAR_END) return TG_BY_X;
   return left <= right ? TG_BY_LEFT : TG_BY_RIGHT;
 }
 

@@ -4,6 +4,9 @@
 
 enum { BATCH = 256 };
 
+/* A node that is meant to lie just at a distance counts as within it, however it is rounded. */
+static const PetscReal reach_rounding = 1e-13;
+
 TGGrid TGGridMake(const TGMeshRule *rule, TGIndex n)
 {
   TGGrid grid = {.rule = *rule, .n = n};
@@ -105,8 +108,7 @@ PetscErrorCode TGGridSearch(const TGGrid *grid, PetscInt count, const PetscReal 
 
 PetscErrorCode TGGridLayerPercent(const TGGrid *grid, PetscReal reach, PetscReal *percent)
 {
-  /* A node that is meant to lie just at that distance counts, however it is rounded. */
-  const PetscReal near = reach * (1 + 1e-13), far = grid->rule.b - grid->rule.a - near;
+  const PetscReal near = reach * (1 + reach_rounding), far = grid->rule.b - grid->rule.a - near;
   const PetscReal left[2] = {near, far}, right[2] = {far, near};
   TGIndex         found[2] = {0, 0}, inside = grid->n + 1;
 

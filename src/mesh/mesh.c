@@ -11,6 +11,9 @@ enum { MAX_TYPES = 64 };
 /* As a fraction of the interval. The narrowest cells of a thinner layer would come near underflow. */
 static const PetscReal thinnest = 1e-200;
 
+/* By how much a registered generating function may miss the middle, or the far end. */
+static const PetscReal end_rounding = 1e-14;
+
 typedef struct {
   char           name[TG_NAME_SIZE];
   TGIndex        multiple;
@@ -233,7 +236,7 @@ PetscErrorCode TGMeshCheckGenerator(TGMesh mesh, const TGGrid *grid)
   if (!grid->rule.generate) PetscFunctionReturn(PETSC_SUCCESS);
   for (int i = 0; i < SAMPLES; i++) t[i] = extent * i / (SAMPLES - 1);
   PetscCall(grid->rule.generate(&grid->rule.shape, SAMPLES, t, L));
-  bool valid = L[0] == 0 && fabs(L[SAMPLES - 1] - extent) <= 1e-14;
+  bool valid = L[0] == 0 && fabs(L[SAMPLES - 1] - extent) <= end_rounding;
   for (int i = 1; i < SAMPLES; i++) valid = valid && L[i] > L[i - 1];
   TGCheckInput(valid, PetscObjectComm((PetscObject)mesh),
                "-mesh_type %s: its generating function must rise strictly from L(0) = 0 to L(%.15g) = %.15g",

@@ -49,10 +49,14 @@ typedef struct {
   TGFunction *restart; /* for a later solve to start from, if the answer itself is distributed or too large */
 } TGOutcome;
 
+/* The settings are meant for another method. */
+extern const char TGNotAskedFor[];
+
 /* All but `accepts` are collective. */
 typedef struct {
   const char *name;
-  /* NULL if it takes the request, and otherwise why not, as a clause. */
+  /* NULL if it takes the request. Otherwise why not, with a remedy, as the user is told if no method takes it; or
+     TGNotAskedFor, which is no news to the user. */
   const char *(*accepts)(const TGRequest *request);
   /* Checks the settings, and allocates no level. The plan is destroyed even after an error. */
   PetscErrorCode (*plan)(TGPlan *plan);

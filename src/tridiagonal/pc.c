@@ -24,7 +24,7 @@ static PetscErrorCode PCSetUp_Tridiagonal(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(PC pc, PetscBool transpose, Vec rhs, Vec x)
+static PetscErrorCode ApplyInverse(PC pc, PetscBool transpose, Vec rhs, Vec x)
 {
   PC_Tridiagonal *data = pc->data;
   TGBands        *bands;
@@ -41,9 +41,12 @@ static PetscErrorCode Solve(PC pc, PetscBool transpose, Vec rhs, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PCApply_Tridiagonal(PC pc, Vec rhs, Vec x) { return Solve(pc, PETSC_FALSE, rhs, x); }
+static PetscErrorCode PCApply_Tridiagonal(PC pc, Vec rhs, Vec x) { return ApplyInverse(pc, PETSC_FALSE, rhs, x); }
 
-static PetscErrorCode PCApplyTranspose_Tridiagonal(PC pc, Vec rhs, Vec x) { return Solve(pc, PETSC_TRUE, rhs, x); }
+static PetscErrorCode PCApplyTranspose_Tridiagonal(PC pc, Vec rhs, Vec x)
+{
+  return ApplyInverse(pc, PETSC_TRUE, rhs, x);
+}
 
 static PetscErrorCode PCReset_Tridiagonal(PC pc) { return TGAIJSystemReset(&((PC_Tridiagonal *)pc->data)->aij); }
 

@@ -1,3 +1,26 @@
+/* Gaussian elimination of the inner rows of a block, which leaves two rows: its first, and the next block's first.
+
+   Let rows 1 to j - 1 be gone, so that row j has row 0 before it and row j + 1 after it:
+
+       row 0      d0 x0 + A  xj                     = r0
+       row j      B  x0 + d  xj + a  x(j+1)         = r
+       row j + 1          b  xj + d' x(j+1) + ...   = r'
+
+   Row j gives  xj = p x0 + q x(j+1) - v,  with  p = -B/d,  q = -a/d,  v = -r/d:  `by_first`, `by_next` and `value`.
+   Putting that into the other two rows gives the same form again, with
+
+       A <- q A,   B <- p b,   d0 += p A,   d' += q b,   r0 += v A,   r' += v b.
+
+   In a diffusion problem the off-diagonals are negative, and the sum of a column, s = A + d + b, is a tiny part of d.
+   The updates of d0 and d' then cancel, and s is lost. So the excess form keeps s in place of d. Column 0 loses B = -p
+   d and gains p A and p b, and column j + 1 likewise, so
+
+       d = s - A - b,   s0 += p s,   s' += q s.
+
+   With off-diagonals <= 0 and sums >= 0, p and q are >= 0 and every one of these adds terms of one sign. The device is
+   that of Grassmann, Taksar and Heyman (Operations Research 33, 1985), and the blocks are those of a partition method.
+
+   Each vector lane works on a block of its own: see TGTile for the layout. */
 #include "tridiagonal/tile.h"
 
 #include <math.h>

@@ -14,8 +14,10 @@ typedef struct {
 
 static const char *Accepts_TwoGrid(const TGRequest *request)
 {
-  if (request->settings.tol > 0) return "it takes no tolerance";
-  if (!request->model->scalar) return "fixed meshes need one reaction-diffusion equation, as -f gives; use -tol";
+  if (request->settings.tol > 0) return TGNotAskedFor;
+  if (!request->model->scalar)
+    return "fixed meshes need one reaction-diffusion equation as -f gives it, with no du in f, a finite interval, and "
+           "du=0 at a centre; leave out -N and -algorithm, and use -tol";
   return NULL;
 }
 

@@ -343,7 +343,7 @@ static PetscErrorCode SolveOnFirstRank(const TGRun *run, const TGPlan *plan, TGS
 
 static const char *Accepts_Extrapolation(const TGRequest *request)
 {
-  if (request->settings.tol == 0) return "it needs a tolerance";
+  if (request->settings.tol == 0) return TGNotAskedFor;
   return request->model->scalar ? NULL : "-tol needs one reaction-diffusion equation, as -f gives";
 }
 

@@ -2,6 +2,14 @@
 
 #include <math.h>
 
+/* The search for a root of f ends at a full step this small, relatively: convergence is quadratic, so the rest is
+   round-off. It gives up at a damping that leaves no step, or after enough trials to come down an exponential. */
+static const PetscReal converged_step = 1e-8, least_damping = 1e-15;
+enum { MOST_TRIALS = 200 };
+
+/* Towards a multiple root, f_u keeps falling by a constant factor. At a simple one, it changes by less than this. */
+static const PetscReal settled_slope = 0.1;
+
 /* One node's search for a root of f, by Newton's method with backtracking on |f|. */
 typedef struct {
   PetscReal u, f, f_u, damping;
@@ -16,16 +24,15 @@ static PetscReal NewtonStep(const Search *search)
 
 static void Advance(Search *search, PetscReal origin, PetscReal u, PetscReal f, PetscReal f_u)
 {
-  if (search->damping == 1 && fabs(u - search->u) <= 1e-8 * (fabs(u) + fabs(origin))) {
-    /* Towards a multiple root, where f_u vanishes, it keeps falling by a constant factor. */
-    const bool stable = f_u > 0 && fabs(f_u - search->f_u) <= 0.1 * f_u;
+  if (search->damping == 1 && fabs(u - search->u) <= converged_step * (fabs(u) + fabs(origin))) {
+    const bool stable = f_u > 0 && fabs(f_u - search->f_u) <= settled_slope * f_u;
 
     *search = (Search){u, f, f_u, 1, PETSC_FALSE, stable ? PETSC_TRUE : PETSC_FALSE};
     return;
   }
   if (fabs(f) < fabs(search->f)) *search = (Search){u, f, f_u, fmin(1, 4 * search->damping), PETSC_TRUE, PETSC_FALSE};
   else search->damping /= 2;
-  if (search->damping < 1e-15 || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
+  if (search->damping < least_damping || !isfinite(NewtonStep(search))) search->open = PETSC_FALSE;
 }
 
 static void FindRoots(TGScheme *scheme, PetscInt count, const PetscReal origins[], Search searches[])
@@ -39,7 +46,7 @@ static void FindRoots(TGScheme *scheme, PetscInt count, const PetscReal origins[
     searches[p] = (Search){u[p], f[p], f_u[p], 1, PETSC_FALSE, PETSC_FALSE};
     if (isfinite(NewtonStep(&searches[p]))) searches[p].open = PETSC_TRUE;
   }
-  for (int trial = 0; trial < 200 && any_open; trial++) {
+  for (int trial = 0; trial < MOST_TRIALS && any_open; trial++) {
     for (PetscInt p = 0; p < count; p++) {
       if (searches[p].open) u[p] = searches[p].u - searches[p].damping * NewtonStep(&searches[p]);
     }

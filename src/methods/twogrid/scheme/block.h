@@ -23,8 +23,16 @@ typedef struct {
   TG_ALIGNED PetscReal h[TG_BLOCK_CAPACITY], flux[TG_BLOCK_CAPACITY], above[TG_BLOCK_CAPACITY],
       below[TG_BLOCK_CAPACITY];
 
-  /* Over rows: the sums of the Jacobian's columns, and minus the residual. */
-  TG_ALIGNED PetscReal center[TG_BLOCK_CAPACITY], rhs[TG_BLOCK_CAPACITY];
+  /* Over rows. The sums of the Jacobian's columns and minus the residual take the place of the f_u and f that they are
+     made of, so that the block stays in the first cache. */
+  union {
+    TG_ALIGNED PetscReal f_u[TG_BLOCK_CAPACITY];
+    PetscReal            center[TG_BLOCK_CAPACITY];
+  };
+  union {
+    TG_ALIGNED PetscReal f[TG_BLOCK_CAPACITY];
+    PetscReal            rhs[TG_BLOCK_CAPACITY];
+  };
 
   TGIndex     first; /* the node of row 0 */
   TGIndex     n;     /* the mesh's last node */

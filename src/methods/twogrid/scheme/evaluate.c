@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+/* An end's condition is solved for u' by Newton's method, with halving. These suffice to come down an exponential, and
+   to halve a step away; and a step this small beside the terms of the condition may be round-off. */
+enum { CONDITION_ITERATIONS = 200, CONDITION_HALVINGS = 60 };
+static const PetscReal small_step = 1e-9;
+
 static void Fill(PetscInt count, PetscReal value, PetscReal values[])
 {
   for (PetscInt i = 0; i < count; i++) values[i] = value;
@@ -74,17 +79,18 @@ static void WeighByQuadrature(TGScheme *scheme, TGPoints *points)
   const PetscReal      near = 0.5 - 0.5 / sqrt(3), far = 1 - near;
   TGBlock             *block = &scheme->block;
   const PetscReal     *low = block->y, *high = block->y + block->shift;
+  PetscReal           *k_near = block->flux, *k_u_near = block->below, *k_far = block->f, *k_u_far = block->f_u;
   const PetscInt       count = TGPadded(points->count);
   TG_ALIGNED PetscReal u[TG_BLOCK_CAPACITY];
 
   for (PetscInt p = 0; p < count; p++) u[p] = low[p] + near * (high[p] - low[p]);
-  EvaluateDiffusion(scheme, points, u, block->flux, block->below);
+  EvaluateDiffusion(scheme, points, u, k_near, k_u_near);
   points->repeated = PETSC_TRUE;
   for (PetscInt p = 0; p < count; p++) u[p] = low[p] + far * (high[p] - low[p]);
-  EvaluateDiffusion(scheme, points, u, block->rhs, block->center);
+  EvaluateDiffusion(scheme, points, u, k_far, k_u_far);
   for (PetscInt p = 0; p < count; p++) {
-    const PetscReal rise = high[p] - low[p], mean = Admissible(0.5 * (block->flux[p] + block->rhs[p]));
-    const PetscReal first = 0.5 * rise * block->below[p], second = 0.5 * rise * block->center[p];
+    const PetscReal rise = high[p] - low[p], mean = Admissible(0.5 * (k_near[p] + k_far[p]));
+    const PetscReal first = 0.5 * rise * k_u_near[p], second = 0.5 * rise * k_u_far[p];
 
     block->flux[p]  = mean * rise;
     block->above[p] = mean + near * first + far * second;
@@ -151,18 +157,19 @@ void TGSchemeSolveCondition(TGScheme *scheme, TGEnd end, PetscReal u, PetscReal 
 
   if (!isfinite(now.g / now.g_du)) now = TryCondition(scheme, end, u, 1);
   *du = *du_u = NAN;
-  for (int iteration = 0; iteration < 200 && isfinite(now.g / now.g_du); iteration++) {
+  for (int iteration = 0; iteration < CONDITION_ITERATIONS && isfinite(now.g / now.g_du); iteration++) {
     const PetscReal step = now.g / now.g_du;
     Trial           next = TryCondition(scheme, end, u, now.du - step);
 
     /* Round-off in g is reached when a full step no longer helps, though it is small beside the terms of g. */
-    const bool small = fabs(step) <= 1e-9 * (fabs(now.du) + fabs(u * now.g_u / now.g_du)) || next.g_du == now.g_du;
+    const bool small =
+        fabs(step) <= small_step * (fabs(now.du) + fabs(u * now.g_u / now.g_du)) || next.g_du == now.g_du;
     if (next.g == 0 || (small && !(fabs(next.g) < 0.5 * fabs(now.g)))) {
       *du   = next.du;
       *du_u = -next.g_u / next.g_du;
       return;
     }
-    for (int halvings = 1; halvings < 60 && !(fabs(next.g) < fabs(now.g)); halvings++)
+    for (int halvings = 1; halvings < CONDITION_HALVINGS && !(fabs(next.g) < fabs(now.g)); halvings++)
       next = TryCondition(scheme, end, u, now.du - ldexp(step, -halvings));
     now = next;
   }

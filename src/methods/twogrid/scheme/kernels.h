@@ -20,7 +20,7 @@ typedef struct {
      derivatives in the y after the face and, negated, in the y before. Otherwise k = 1. */
   void (*faces)(TGBlock *block, PetscReal eps_squared, TGGeometry geometry, bool weighted);
 
-  /* On entry rhs holds f, and center holds f_u. */
+  /* Sets rhs and center, from the fluxes, f and f_u. */
   void (*rows)(TGBlock *block, TGGeometry geometry);
 } TGSchemeKernels;
 

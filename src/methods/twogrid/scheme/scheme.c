@@ -172,7 +172,7 @@ void TGSchemeAssemble(TGScheme *scheme)
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     if (Reaches(block, end)) added[end] = CloseHalfCell(scheme, end);
   }
-  TGSchemeReaction(scheme, block->y + block->shift, block->rhs, block->center);
+  TGSchemeReaction(scheme, block->y + block->shift, block->f, block->f_u);
   scheme->kernels->rows(block, equation->geometry);
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     if (!Reaches(block, end)) continue;
@@ -245,7 +245,7 @@ static PetscReal BalancedSlope(TGScheme *scheme, TGEnd end, PetscInt row, PetscI
   scheme->kernels->faces(block, scheme->eps * scheme->eps, equation->geometry, equation->diffusion.evaluate != NULL);
   const PetscReal conductance = rise != 0 ? block->flux[face] / rise : -block->above[face];
   block->flux[row] = block->flux[row + 1] = 0;
-  TGSchemeReaction(scheme, block->y + 1, block->rhs, block->center);
+  TGSchemeReaction(scheme, block->y + 1, block->f, block->f_u);
   scheme->kernels->rows(block, equation->geometry);
   if (!(fabs(block->center[row]) <= conductance)) return NAN;
   const PetscReal flux =

@@ -83,8 +83,8 @@ TG_INLINE void RowsOf(TGBlock *block, TGGeometry geometry)
     /* The fluxes all but cancel, so they are subtracted before the small reaction is added. */
     const Vector inflow = Load(block->flux + p + shift) - Load(block->flux + p);
 
-    Store(block->rhs + p, Fma(-volume, Load(block->rhs + p), inflow));
-    Store(block->center + p, volume * Load(block->center + p));
+    Store(block->rhs + p, Fma(-volume, Load(block->f + p), inflow));
+    Store(block->center + p, volume * Load(block->f_u + p));
   }
 }
 

@@ -9,6 +9,17 @@
 /* Relative to the solution. A step is looked into if it is large enough to leave a large remainder. */
 static const PetscReal large_correction = 0.1, large_remainder = 0.005;
 
+/* Relative to the solution. A correction below the first cannot be hiding a fold, and one above the second is a
+   resonance. */
+static const PetscReal harmless_correction = 1e-6, resonant_correction = 10;
+
+/* Further steps converge if they reach round-off, relative to the solution; or if the second is this small beside the
+   first, which puts them well within Kantorovich's bound; or a later one this small. */
+static const PetscReal converged_step = 1e-10, quick_contraction = 1.0 / 16, slow_contraction = 1e-6;
+
+/* A solver may leave this share of a level's own error, which is never below this round-off. */
+static const PetscReal unsolved_share = 0.1, round_off = 20 * PETSC_MACHINE_EPSILON;
+
 /* The look is taken on a mesh no finer than this, with so many steps at most. */
 enum { PROBE_INTERVALS = 1 << 17, PROBE_STEPS = 16 };
 
@@ -63,11 +74,10 @@ static PetscErrorCode TakeProbe(const TGRun *run, const TGField *coarse, const P
   PetscCall(CorrectExactly(&quiet, field, PETSC_FALSE, system, &probe->first));
   PetscReal size = probe->first;
   for (int step = 1; step < PROBE_STEPS && isfinite(size) && !probe->converges; step++) {
-    const PetscReal before = size;
-
     PetscCall(CorrectExactly(&quiet, field, PETSC_TRUE, system, &size));
     if (step == 1) probe->second = size;
-    probe->converges = size <= 1e-10 * scale || (step == 1 ? size < before / 16 : size < 1e-6 * probe->first);
+    probe->converges =
+        size <= converged_step * scale || size < (step == 1 ? quick_contraction : slow_contraction) * probe->first;
   }
   PetscCall(TGStoredSystemDestroy(&system));
   PetscCall(TGFieldDestroy(&field));
@@ -110,11 +120,10 @@ static PetscErrorCode CheckSize(const TGRun *run, const TGField *coarse, const P
   Probe           probe;
 
   PetscFunctionBegin;
-  /* A smaller correction cannot be hiding a fold. */
-  if (correction >= 1e-6 * scale) PetscCall(MayResonate(coarse, values, &may_resonate));
+  if (correction >= harmless_correction * scale) PetscCall(MayResonate(coarse, values, &may_resonate));
   if (!may_resonate && fmax(correction, unseen) <= large_remainder * scale) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TakeProbe(run, coarse, values, &fine->grid, scale, &probe));
-  if (may_resonate && (correction > 10 * scale || !probe.converges))
+  if (may_resonate && (correction > resonant_correction * scale || !probe.converges))
     TGFail(run->record, TG_DIVERGED_LINEAR,
            "the levels disagree: the mesh of n = %" PetscInt64_FMT " has no solution near that of n = %" PetscInt64_FMT
            ". The problem may have no solution; if it has one, try a larger -N",
@@ -148,8 +157,8 @@ PetscErrorCode TGCheckStep(const TGRun *run, const TGField *coarse, const PetscR
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   /* The correction is about the error of the level before, which gives that of this one. */
-  const PetscReal accuracy = fmax(correction * ratio * ratio, 20 * PETSC_MACHINE_EPSILON * solution.size);
-  if (level->summary.solver_error > 0.1 * accuracy)
+  const PetscReal accuracy = fmax(correction * ratio * ratio, round_off * solution.size);
+  if (level->summary.solver_error > unsolved_share * accuracy)
     TGWarn(run->record,
            "the KSP and PC left an error of %.2g (solver_error) on n = %" PetscInt64_FMT ", which spoils that level's "
            "accuracy; tighten -ksp_rtol, or use -ksp_type gmres or the default -pc_type tridiagonal",

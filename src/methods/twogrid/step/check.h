@@ -1,4 +1,4 @@
-/* Whether a linear step can be believed, judged with no exact solution. */
+/* Whether a linear step can be believed, checked with no exact solution. */
 #ifndef TG_METHODS_TWOGRID_STEP_CHECK_H
 #define TG_METHODS_TWOGRID_STEP_CHECK_H
 

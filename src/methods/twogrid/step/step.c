@@ -26,8 +26,8 @@ static PetscErrorCode SolveStored(const TGRun *run, TGField *field, TGLevelRecor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Step(const TGRun *run, const TGField *coarse, const PetscReal values[], PetscBool streamed,
-                           TGLevelRecord *level, TGField *fine)
+static PetscErrorCode CorrectAndCheck(const TGRun *run, const TGField *coarse, const PetscReal values[],
+                                      PetscBool streamed, TGLevelRecord *level, TGField *fine)
 {
   PetscFunctionBegin;
   PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &fine->grid, &fine->base));
@@ -44,7 +44,7 @@ PetscErrorCode TGLinearStep(const TGRun *run, const TGField *coarse, const TGGri
   PetscFunctionBegin;
   PetscCall(TGFieldCreate(run->comm, coarse->scheme, grid, fine));
   PetscCall(TGFieldGather(coarse, &values));
-  const PetscErrorCode error = Step(run, coarse, values, streamed, level, *fine);
+  const PetscErrorCode error = CorrectAndCheck(run, coarse, values, streamed, level, *fine);
   PetscCall(PetscFree(values));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,8 +10,16 @@
 /* The share of the work that the first pass takes where there is a second. */
 static const PetscReal first_pass_share = 0.4;
 
-/* Stretches are shortened for pivoting only until there are this many. */
-enum { MOST_ENDS = 1 << 22 };
+/* A stretch has about sqrt(n) nodes, which makes the memory least. It may be shorter than that by this factor, so as to
+   stay in the cache, which holds this many nodes; and it grows to that size once there are this many stretches. */
+enum { MOST_SHORTENING = 8, CACHED_NODES = 8192, ENOUGH_STRETCHES = 256 };
+
+/* Stretches are shortened for pivoting by this factor at a time, and only until there are this many. */
+enum { PIVOTING_FACTOR = 8, MOST_ENDS = 1 << 22 };
+
+/* Bytes for each node of a stretch, besides its factors: an observer's slot, the two stretches that are remembered, and
+   the condensed blocks. */
+static const double stretch_bytes = 28;
 
 /* One face beyond node n, coupled to nothing, makes node n like any other; so there are n + 1 faces. */
 struct TGStream {
@@ -32,9 +40,8 @@ struct TGStream {
 
 TGIndex TGStreamStretch(TGIndex n)
 {
-  /* Long enough to hide the work on the ends, and for as long as can be, short enough to stay in cache. */
-  const double root   = sqrt((double)n),
-               length = fmax(fmax(root / 8, fmin(root, TG_TILE_SIZE)), fmin((double)n / 256, 8192));
+  const double root = sqrt((double)n), length = fmax(fmax(root / MOST_SHORTENING, fmin(root, TG_TILE_SIZE)),
+                                                     fmin((double)n / ENOUGH_STRETCHES, CACHED_NODES));
 
   return (TGIndex)1 << (int)ceil(log2(length));
 }
@@ -44,7 +51,7 @@ double TGStreamBytes(TGIndex n, PetscMPIInt ranks, double bytes_per_unknown)
   const double stretch = (double)TGStreamStretch(n), ends = (double)n / stretch + 1;
 
   return ends * (sizeof(PetscReal) + bytes_per_unknown / ranks) +
-         stretch * ((double)sizeof(TGTileFactors) / TG_TILE_SIZE + sizeof(PetscReal) + 20);
+         stretch * ((double)sizeof(TGTileFactors) / TG_TILE_SIZE + stretch_bytes);
 }
 
 static PetscErrorCode CreateStream(const TGField *field, TGIndex stretch, TGStream **created)
@@ -235,10 +242,10 @@ PetscErrorCode TGStreamSolve(const TGRun *run, TGField *field, TGLevelRecord *le
   PetscBool     safe = PETSC_FALSE;
 
   PetscFunctionBegin;
-  for (TGIndex stretch = TGStreamStretch(n);; stretch = PetscMax(stretch / 8, 1)) {
+  for (TGIndex stretch = TGStreamStretch(n);; stretch = PetscMax(stretch / PIVOTING_FACTOR, 1)) {
     PetscCall(TryStretch(run, field, stretch, level, &safe));
     if (safe || TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
-    if (stretch == 1 || n / stretch * 8 > MOST_ENDS) break;
+    if (stretch == 1 || n / stretch * PIVOTING_FACTOR > MOST_ENDS) break;
   }
   TGLevelSetReason(level, KSPConvergedReasons[KSP_DIVERGED_PC_FAILED]);
   TGFail(run->record, TG_DIVERGED_LINEAR,
