@@ -39,7 +39,8 @@ def problems(fixed):
             for name in ("problems", "hard-cases"))
     for entry in TRAPS + [entry for entries in sets for entry in entries]:
         options = {name: value for name, value in entry["options"].items() if name != "tol"}
-        if "f" in options and "exit" not in entry and not (re.search("du|'", options["f"]) or "inf" in options.get("interval", "")):
+        is_beyond = re.search("du|'", options.get("f", "")) or "inf" in options.get("interval", "")
+        if "f" in options and "exit" not in entry and not is_beyond:
             yield entry["name"], options | ({"N": "32"} if fixed else {"tol": "1e-6"})
 
 

@@ -10,6 +10,6 @@ extern const TGMethod TGMethod_Extrapolation;
 
 /* Collective. Unless the run fails, gives an adaptive mesh for the plan's levels, and a start for Newton's method. */
 PetscErrorCode TGAdaptMesh(const TGRun *run, const TGPlan *plan, TGScheme *scheme, const TGGrading *grading,
-                           TGCells *cells, TGFunction **start);
+                           TGCells *cells, TGFunction **sketch);
 
 #endif
