@@ -1,10 +1,10 @@
 #include "api/methods.h"
 
-#include "methods/twogrid/adapt/tolerance.h"
+#include "methods/collocation/method.h"
 #include "methods/twogrid/twogrid.h"
 
 /* In the order in which they are asked. */
-static const TGMethod *const methods[] = {&TGMethod_Extrapolation, &TGMethod_TwoGrid};
+static const TGMethod *const methods[] = {&TGMethod_Collocation, &TGMethod_TwoGrid};
 
 PetscErrorCode TGChooseMethod(TGSolver solver, const TGRequest *request, const TGMethod **method)
 {

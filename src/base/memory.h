@@ -9,6 +9,9 @@
 /* Allocates `count` reals, and TG_VECTOR_PAD zeros after them. Free with PetscFree(). */
 PetscErrorCode TGAllocateReals(TGIndex count, PetscReal **array);
 
+/* The first place in an array where the widest vectors are aligned, which is fewer than TG_VECTOR_PAD reals in. */
+static inline PetscReal *TGAlign(PetscReal array[]) { return array + (0 - (uintptr_t)array) % 64 / sizeof(PetscReal); }
+
 /* Asks for huge pages under an array that is not yet touched. Faults on small pages cost more than a linear step. */
 void TGPreferHugePages(const PetscReal array[], TGIndex count);
 

@@ -4,7 +4,7 @@
 
 #include "methods/twogrid/coarse/start.h"
 
-enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, MOST_CELLS = 4096, BISECTIONS = 60 };
+enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, BISECTIONS = 60 };
 
 /* N^r counts as a whole number within this, relatively, which allows for the rounding of r and of pow(). */
 static const PetscReal whole_power = 1e-14;
@@ -59,15 +59,11 @@ static PetscErrorCode ChooseSizes(const TGRequest *request, TGLevels *levels)
 
   PetscFunctionBegin;
   levels->level_count = 1;
-  levels->sizes[0]    = settings->N || settings->tol > 0 ? settings->N : DEFAULT_COARSE_SIZE;
+  levels->sizes[0]    = settings->N ? settings->N : DEFAULT_COARSE_SIZE;
   TGCheckInput(settings->N % multiple == 0, request->comm,
                "-N %" PetscInt64_FMT ": a %s mesh needs a multiple of %" PetscInt64_FMT, settings->N,
                request->mesh_type, multiple);
-  if (settings->tol > 0) {
-    TGCheckInput(settings->N <= MOST_CELLS, request->comm,
-                 "-N %" PetscInt64_FMT ": with -tol it is only the first mesh, and can be %d at most", settings->N,
-                 MOST_CELLS);
-  } else if (settings->algorithm == TG_ALGORITHM_1) {
+  if (settings->algorithm == TG_ALGORITHM_1) {
     PetscCall(ChooseFineSize(request, levels));
   } else if (settings->algorithm == TG_ALGORITHM_2) {
     levels->level_count += settings->levels ? settings->levels : DEFAULT_LEVELS;
@@ -119,8 +115,8 @@ PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading 
     PetscCall(TGSchemeCheck(request->comm, scheme));
     PetscCall(PetscInfo(mesh, "c0 is estimated as %g, from the stable roots of f at the ends\n", grading->c0));
   }
-  if (HasLayer(ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, model->eps / grading->c0};
-  if (HasLayer(ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, model->eps / grading->c0};
+  if (HasLayer(ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, model->eps / grading->c0, 0};
+  if (HasLayer(ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, model->eps / grading->c0, 0};
   PetscCall(TGMeshCompleteRule(mesh, request->mesh_type, count, layers, &grading->rule));
   for (PetscInt level = 0; level < TGPlanLevels(plan)->level_count && grading->rule.generate; level++) {
     const TGGrid grid = TGGridMake(&grading->rule, PetscMax(TGPlanLevels(plan)->sizes[level], 2));
@@ -182,6 +178,5 @@ void TGPlanWarn(const TGPlan *plan, TGRecord *record)
   if ((settings->r != 0 || settings->fine_n) && settings->algorithm != TG_ALGORITHM_1)
     TGWarn(record, "%s has no effect without -algorithm 1", settings->fine_n ? "-fine_n" : "-r");
   if (settings->storage == TG_STORAGE_STREAM && !plan->streamed)
-    TGWarn(record, "-storage stream has no effect with %s, whose levels are stored",
-           settings->tol > 0 ? "-tol" : "-algorithm direct");
+    TGWarn(record, "-storage stream has no effect with -algorithm direct, whose levels are stored");
 }

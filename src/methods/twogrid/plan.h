@@ -7,7 +7,7 @@
 
 typedef struct {
   PetscInt  level_count;
-  TGIndex   sizes[TG_MAX_LEVELS]; /* with a tolerance, just the least count of cells, or 0 */
+  TGIndex   sizes[TG_MAX_LEVELS];
   PetscBool adaptive;
 } TGLevels;
 

@@ -80,7 +80,6 @@ PetscErrorCode TGPlanStorage(TGPlan *plan)
   PetscFunctionBegin;
   PetscCall(TGNonlinearGetChoice(costs.comm, prefix, &newton));
   PetscCall(TGLinearGetChoice(costs.comm, prefix, &choice));
-  if (plan->request.settings.tol > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(costs.comm, &costs.ranks));
   costs.newton = newton_bytes + (newton.needs_entries ? entries_bytes : 0);
   costs.step   = step_bytes + (choice.needs_entries ? entries_bytes : 0) + (choice.exact ? 0 : krylov_bytes);

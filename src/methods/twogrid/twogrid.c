@@ -1,6 +1,6 @@
 #include "methods/twogrid/twogrid.h"
 
-#include "methods/twogrid/adapt/tolerance.h"
+#include "methods/twogrid/adaptive.h"
 #include "methods/twogrid/answer.h"
 #include "methods/twogrid/levels.h"
 
@@ -39,7 +39,7 @@ static PetscErrorCode SolveWithParts(const TGPlan *plan, const TGRun *run, Parts
   PetscCall(TGPlanGetGrading(plan, parts->scheme, &grading));
   TGPlanWarn(plan, run->record);
   if (TGPlanLevels(plan)->adaptive) {
-    PetscCall(TGAdaptMesh(run, plan, parts->scheme, &grading, &parts->cells, &parts->adapted));
+    PetscCall(TGAdaptMesh(run, plan, &parts->cells, &parts->adapted));
     grading.rule.cells = &parts->cells;
     start              = parts->adapted;
   }

@@ -1,0 +1,31 @@
+/* The ways from a start to a solution on the engine's interval. Each fails the attempt, or leaves the solution in the
+   engine's spline, and the answer as its best. */
+#ifndef TG_METHODS_COLLOCATION_STRATEGY_PATHS_H
+#define TG_METHODS_COLLOCATION_STRATEGY_PATHS_H
+
+#include "methods/collocation/strategy/start.h"
+
+typedef PetscErrorCode TGPathFn(TGEngine *engine, TGStartRule start);
+
+/* continuation.c: from equations whose tops are large enough to rule, or whose corners and jumps are well rounded. */
+TGPathFn TGContinueInTops, TGContinueInWidths;
+
+/* After a solve with rounded equations: rounds them less until that no longer shows, or fails the attempt. */
+PetscErrorCode TGSharpen(TGEngine *engine);
+
+/* The widths of corners and jumps start as this part of the tolerance. */
+#define TG_FINAL_ROUNDING 1e-2
+
+/* march.c: by implicit steps in time, to a stable steady state. */
+TGPathFn TGMarch;
+
+/* The rest follow a check, and are about the engine's halved spline. */
+
+/* Whether it is known to be an unstable steady state. That is known only for one equation of second order. */
+bool TGIsUnstable(TGEngine *engine);
+
+/* Whether a function has left the side of zero that is given, and does so though no source pushes it from zero. */
+bool TGHasLeftSide(TGEngine *engine, PetscInt function, PetscReal sign);
+bool TGSourcesKeepSide(TGEngine *engine, PetscInt function, PetscReal sign);
+
+#endif

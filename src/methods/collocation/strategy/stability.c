@@ -1,0 +1,88 @@
+/* Whether a solution is the one that nature would choose. */
+#include <math.h>
+
+#include "methods/collocation/strategy/paths.h"
+
+/* A response that dips below zero by this part of its peak is no error of the mesh's. */
+static const PetscReal negative_response = 0.02;
+
+/* A function has left its side of zero if it is beyond it by this many tolerances of its size. */
+static const PetscReal sign_slack = 1;
+
+static bool HasMaximumPrinciple(const TGCollocation *system)
+{
+  const TGModel *model = system->mesh->model;
+  bool           left = false, right = false;
+
+  for (PetscInt c = 0; c < TGConditionCount(model); c++) {
+    if (system->homes[c] < 0) return false;
+    left |= system->homes[c] == 0;
+    right |= system->homes[c] == system->mesh->cells;
+  }
+  return left && right && model->user_function_count == 1 && model->functions[0].typed_order == 2 &&
+         model->user_constant_count == 0;
+}
+
+/* By that principle, a steady state is stable just if a positive source raises it everywhere. */
+bool TGIsUnstable(TGEngine *engine)
+{
+  TGCollocation     *system    = &engine->check;
+  const TGEquations *equations = &engine->equations;
+  const TGSpline    *mesh      = system->mesh;
+  const PetscInt     row       = equations->balances[0];
+  PetscReal *const  *jacobian  = TGCollocationEntries(system);
+  const PetscReal    area      = PetscSqr(engine->b - engine->a);
+  PetscReal         *source = engine->trial + TGTopAt(mesh, row, 0), least = 0, most = 0;
+
+  if (!HasMaximumPrinciple(system)) return false;
+  memset(engine->trial, 0, (size_t)TGSplineLength(mesh) * sizeof(PetscReal));
+  for (PetscInt p = 0; p < mesh->cells * TG_K; p++) {
+    const PetscReal inertia = TGInertia(equations, jacobian, row, p),
+                    rate    = TGEntryValue(equations, jacobian, row, 0, p);
+
+    source[p] = inertia + copysign(rate * area, inertia);
+  }
+  TGCollocationSolve(system, engine->trial, engine->next);
+  for (PetscInt node = 0; node <= mesh->cells; node++) {
+    least = PetscMin(least, engine->next[TGStateAt(mesh, node)]);
+    most  = PetscMax(most, engine->next[TGStateAt(mesh, node)]);
+  }
+  return least < -negative_response * most;
+}
+
+bool TGHasLeftSide(TGEngine *engine, PetscInt function, PetscReal sign)
+{
+  const TGSpline *answer = &engine->halved;
+  const PetscInt  v      = engine->model->functions[function].first;
+  const PetscReal slack =
+      fmax(sign_slack * engine->tol * engine->sizes.largest[v], engine->tol * engine->sizes.floors[v]);
+  PetscReal least = 0;
+
+  engine->equations.kernels->expand(answer, answer->values, (TGCellRange){0, answer->cells, .set = TG_LOBATTO},
+                                    function, 0, engine->trial);
+  for (PetscInt p = 0; p < answer->cells * TG_K; p++) least = PetscMin(least, sign * engine->trial[p]);
+  return least < -slack;
+}
+
+bool TGSourcesKeepSide(TGEngine *engine, PetscInt function, PetscReal sign)
+{
+  TGEquations    *equations = &engine->equations;
+  const TGSpline *answer    = &engine->halved;
+  const TGValues  values    = {equations->probed.rows, equations->probed.jacobian, NULL};
+  const PetscInt  row       = equations->balances[function];
+
+  for (PetscInt first = 0; first < answer->cells; first += TG_BATCH_CELLS) {
+    const TGCellRange range    = {first, PetscMin(TG_BATCH_CELLS, answer->cells - first), .set = TG_GAUSS};
+    PetscReal        *inertias = equations->other_variables[0];
+
+    TGEquationsEvaluate(equations, answer, answer->values, range, values);
+    for (PetscInt p = 0; p < range.count * TG_K; p++) inertias[p] = TGInertia(equations, values.jacobian, row, p);
+    TGEquationsSilence(equations, function, true);
+    TGEquationsCallModel(equations, range.count * TG_K, (TGValues){values.rows, NULL, NULL});
+    TGEquationsUnsilence(equations);
+    for (PetscInt p = 0; p < range.count * TG_K; p++) {
+      if (sign * copysign(1, inertias[p]) * values.rows[row][p] > 0) return false;
+    }
+  }
+  return true;
+}
