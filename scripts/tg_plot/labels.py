@@ -31,7 +31,11 @@ def split_options(line: str) -> dict[str, str]:
     takes_formula = {"f", "k", "left", "right", "exact", "guess", "interval", "equation", "conditions"}
     options: dict[str, str] = {}
     name = ""
-    for word in shlex.split(line):
+    try:
+        words = shlex.split(line)
+    except ValueError:  # a spreadsheet took the quotes for its own, and they only serve the labels
+        return {}
+    for word in words:
         if re.fullmatch(r"-[A-Za-z]\w*", word) and name not in takes_formula:
             name = word[1:]
             options[name] = ""

@@ -63,14 +63,17 @@ static void ReadQuoted(CsvReader *reader)
   reader->cursor = c + (*c == '"');
 }
 
+/* Blanks around a cell are padding, unless it is part of a comment. */
 static void ReadCell(CsvReader *reader)
 {
-  while (IsBlank(reader, *reader->cursor)) reader->cursor++;
+  const bool is_in_comment = reader->row.length && *reader->row.data == '#';
+
+  while (!is_in_comment && IsBlank(reader, *reader->cursor)) reader->cursor++;
   if (*reader->cursor == '"') ReadQuoted(reader);
 
   const size_t length = strcspn(reader->cursor, (const char[]){reader->separator, '\n', '\0'});
   size_t       kept   = length;
-  while (kept && IsBlank(reader, reader->cursor[kept - 1])) kept--;
+  while (kept && !is_in_comment && *reader->cursor != '#' && IsBlank(reader, reader->cursor[kept - 1])) kept--;
   TextAppendBytes(&reader->row, reader->cursor, kept);
   reader->cursor += length;
 }

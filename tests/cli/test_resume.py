@@ -105,9 +105,9 @@ class Solutions(Case):
         self.assertIn("now fails", result.stderr)
 
     def test_files_follow_their_runs(self):
-        self.report("-N 4,8 -eps 0.1,0.01 -output u.csv")
+        self.report("-f 'u - max(x , 1)' -N 4,8 -eps 0.1,0.01 -output u.csv")
         last = (self.folder / "u-4.csv").stat()
-        self.check_files(self.report("-N 4,8,12 -eps 0.1,0.01 -output u.csv -resume")["runs"])
+        self.check_files(self.report("-f 'u - max(x , 1)' -N 4,8,12 -eps 0.1,0.01 -output u.csv -resume")["runs"])
         self.assertEqual((self.folder / "u-5.csv").stat().st_mtime_ns, last.st_mtime_ns)
 
     def test_a_missing_file_is_of_the_same_branch(self):
