@@ -164,10 +164,29 @@ static bool CheckName(Reader *reader, const char *name)
   return valid || FailQuoting(&reader->why, "\"-", name, "\" cannot be the name of an option");
 }
 
+/* Whether the first `length` bytes have an '=' that is no part of a comparison. */
+static bool HasEquals(const char *text, size_t length)
+{
+  for (size_t at = 1; at < length; at++) {
+    if (text[at] == '=' && text[at + 1] != '=' && !strchr("<>!=", text[at - 1])) return true;
+  }
+  return false;
+}
+
+/* A new line with an equation on each side of it is a semicolon. Any other continues an equation. */
+static void SeparateLines(char *text)
+{
+  for (char *start = text, *c = text; *c; c++) {
+    if (*c == '\n' && HasEquals(c, 1 + strcspn(c + 1, "\n;")) && HasEquals(start, (size_t)(c - start))) *c = ';';
+    if (*c == ';') start = c;
+  }
+}
+
 /* Makes a value plain and one line, and takes off quotes that a shell or a batch system has left on it. */
-static char *CleanValue(const char *value, Text *store)
+static char *CleanValue(const char *value, bool has_equations, Text *store)
 {
   TextAppendPlain(store, value);
+  if (has_equations) SeparateLines(store->data);
   for (char *c = store->data; *c; c++) {
     if (isspace((unsigned char)*c)) *c = ' ';
   }
@@ -181,7 +200,7 @@ static bool StoreOption(Reader *reader, const char *name, const char *value)
 {
   const KnownOption *known = FindKnownOption(strcasecmp(name, "h") == 0 ? "help" : name);
   Text               store = {0};
-  char              *clean = CleanValue(value, &store);
+  char              *clean = CleanValue(value, known && known->kind == VALUE_EQUATIONS, &store);
   bool               ok    = true;
 
   if (known) name = known->name;

@@ -10,22 +10,6 @@ static bool IsDecimalComma(const char text[], size_t at)
          text[at + 1 + strcspn(text + at + 1, "=;,")] != '=';
 }
 
-/* Whether an '=' that is no part of a comparison stands from `start` up to `end`. */
-static bool HasEquals(const char text[], size_t start, size_t end)
-{
-  for (size_t at = start; at < end; at++)
-    if (text[at] == '=' && text[at + 1] != '=' && !(at > 0 && strchr("<>!=", text[at - 1]))) return true;
-  return false;
-}
-
-/* A new line starts an item if there are equations on both sides of it; otherwise it continues one. */
-static bool Separates(const char text[], size_t start, size_t at, int depth)
-{
-  if (!text[at] || text[at] == ';') return true;
-  if (depth > 0 || text[at] != '\n') return depth <= 0 && text[at] == ',';
-  return HasEquals(text, at, at + 1 + strcspn(text + at + 1, "\n;")) && HasEquals(text, start, at);
-}
-
 static void Append(TGItems *items, char item[])
 {
   const TGToken first = TGNextToken(item, 0);
@@ -47,13 +31,13 @@ PetscErrorCode TGItemsSplit(MPI_Comm comm, const char option[], const char text[
   items->count = 0;
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscStrncpy(items->option, option, sizeof items->option));
-  for (; text[length]; length++) most += strchr(";,\n", text[length]) != NULL;
+  for (; text[length]; length++) most += text[length] == ';' || text[length] == ',';
   TGCheckInput(length <= TG_MAX_FORMULA_BYTES, comm, "%s: the text is longer than the limit of 64 KiB", option);
   PetscCall(TGGraphAllocate(graph, most * sizeof *items->texts + length + 1, 1, &items->texts));
   copy = memcpy(items->texts + most, text, length + 1);
   for (size_t at = 0; at <= length; at++) {
     depth += (text[at] == '(') - (text[at] == ')');
-    if (!Separates(text, start, at, depth)) continue;
+    if (at < length && text[at] != ';' && (text[at] != ',' || depth > 0)) continue;
     if (IsDecimalComma(text, at))
       PetscCall(TGRefuseAt(comm, option, text, at, "this looks like a decimal comma; write a point, as in 0.01"));
     copy[at] = '\0';

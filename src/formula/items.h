@@ -11,9 +11,8 @@ typedef struct {
   const char **texts;
 } TGItems;
 
-/* Splits at each semicolon, between equations on separate lines, and at each comma outside brackets, since PETSc joins
-   a YAML sequence with commas. Items are trimmed, and blank ones dropped. The graph owns the memory. `text` may be
-   NULL. */
+/* Splits at each semicolon, and at each comma outside brackets, since PETSc joins a YAML sequence with commas. Items
+   are trimmed, and blank ones dropped. The graph owns the memory. `text` may be NULL. */
 PetscErrorCode TGItemsSplit(MPI_Comm comm, const char option[], const char text[], TGGraph *graph, TGItems *items);
 
 /* Reads one item, from the scope's `start`. */

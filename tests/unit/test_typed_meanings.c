@@ -22,7 +22,7 @@ static PetscErrorCode TestNotation(void)
       {2, EQUATION("u^(4) = u''", four)},
       {-13, EQUATION("u'' = (u+1)^(4)*u^(4)", two)},
       {-1, EQUATION("θ'' = θ'²", "θ(0)=0; θ(∞)=1")},
-      {-1, EQUATION("u''\n = ε₀*u\n + (x<=1)*u'\n", "u(0)=0\nu(1)=1", "-param", "ε₀=2")},
+      {-1, EQUATION("u''\n = ε₀*u\n + (x<=1)*u'\n", two, "-param", "ε₀=2")},
       {2, EQUATION("e'' = e", "e(0)=0; e(1)=1")},
       {1, EQUATION("E'' = E*gamma", "E(0)=0; E(1)=1", "-param", "gamma=2")},
       {2.5, EQUATION("x'' = t*x", "x(0)=0; x(1)=1", "-variable", "t")},

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "formula/landmarks.h"
-
 /* At this conditioning, a Jacobian is singular to working precision. */
 static const PetscReal singular_conditioning = 1e11;
 
@@ -160,9 +158,10 @@ void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TG
            "Newton's method failed from its usual start, so tg went by %s; if the problem has several solutions, "
            "check that this is the one you want",
            finding->detour);
-  if (model->landmark_count >= TG_MAX_LANDMARKS)
+  if (model->lacks_landmarks)
     TGWarn(record,
-           "the formulas have more than %d points where they may be sharp, and tg looked closely at only that many; "
-           "a very narrow source at another could be missed",
-           TG_MAX_LANDMARKS - 1);
+           "the formulas may be sharp at more points than the %" PetscInt_FMT
+           " that tg looked closely at; a very narrow "
+           "source at another could be missed",
+           model->landmark_count);
 }

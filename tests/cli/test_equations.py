@@ -1,0 +1,37 @@
+"""Equations typed as on paper, against their closed forms."""
+import shlex
+from math import cosh, erfc, exp, pi, sin, sqrt
+
+from harness import Case
+
+# The equations, their conditions, other options, a point, and the first function's value there.
+CASES = {
+    "a point source in a layer": ("-eps^2*u''+u=eps*delta(x-0.3)", "u(0)=u(1)=0", "-eps 1e-12", 0.3, 0.5),
+    "a bound state": ("-ψ″ − 2*δ(x)*ψ = E*ψ", "ψ(−∞)=ψ(∞)=0; integral(ψ²)=1", "-unknown E=-0.7 -guess exp(-x^2)", 0, 1),
+    "a loaded beam": ("(EI*w'')''=P*delta(x-L/2)", "w(0)=w''(0)=w(L)=w''(L)=0", "-param EI=2e6,P=3e3,L=4", 2, 2e-3),
+    "a stepped beam": ("(EI*w'')''=0", "w(0)=w'(0)=w''(2)=0; w'''(2)=-1", "-define EI=x<1?2:1", 2, 1.5),
+    "a clamped plate": ("(r*((r*w')'/r)')'/r=1", "w'(0)=w'''(0)=w(1)=w'(1)=0", "-variable r", 0, 1 / 64),
+    "a wall": ("(k*T')'=0", "T(0)=28; -k*T'(0.3)=10*T(0.3)", "-define k=x<0.1?0.04:1", 0.3, 1),
+    "a laminate": ("(k*u')'=0", "u(0)=0; u(1)=1.1", "-define k=fmod(x,0.01)<0.005?1:10", 0.0025, 0.005),
+    "a distant source": ("u''-u=-exp(-(x-1e6)^2)", "u(0)=u(inf)=0", "", 1e6, sqrt(pi) / 2 * exp(0.25) * erfc(0.5)),
+    "a chain": ("y''=a*sqrt(1+y'^2)", "y(-1)=y(1)=0; integral(sqrt(1+y'^2))=2*sinh(1)",
+                "-unknown a=2 -guess (x^2-1)/2", 0, 1 - cosh(1)),
+    "coupled jumps": ("u''+v''=delta(x-0.5); u''=v''", "u(0)=u(1)=v(0)=v(1)=0", "", 0.5, -0.125),
+    "a manufactured system": ("(v*u')'=u^2; v'=u*v", "u(0)=5; u'(1)=v(1)^2; v(0)=1",
+                              "-exact u=sin(x);v=exp(x) -manufacture -guess u=x;v=1+x", 0.5, sin(0.5)),
+}
+
+
+class ClosedForms(Case):
+    def test_each_is_met_without_a_warning(self):
+        for name, (equation, conditions, others, x, value) in CASES.items():
+            with self.subTest(name):
+                run = self.solve(f"-equation {shlex.quote(equation)} -conditions {shlex.quote(conditions)} {others}"
+                                 f" -eval {x}")
+                self.assertAlmostEqual(run["eval"][0]["u"] / value, 1, delta=1e-7)
+                self.assertFalse(run["warnings"])
+
+    def test_a_new_line_separates_equations_or_continues_one(self):
+        self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"
+                   "conditions: |\n  u(0) = v(0) = 0\n\n  u(L) = 1\n  v'(0) = 1\ndefine: [L = pi/2]\neval: L/3\n")
+        self.assertAlmostEqual(self.solve("-options_file case.yaml")["eval"][0]["u"], 0.5, delta=1e-8)
