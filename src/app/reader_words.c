@@ -139,30 +139,41 @@ static bool MayEndValue(const char *rest)
   const char *next = rest + strspn(rest, " \t");
 
   if (!*next || strchr("\n#\\", *next)) return true;
-  if (next == rest || *next != '-' || !isalpha((unsigned char)next[1])) return false;
+  if (next == rest || *next != '-' || !isalpha((unsigned char)next[strspn(next, "-")])) return false;
   next += strspn(next, name_characters);
 
-  /* In 'u'' -u = 0' the formula goes on. */
-  const char *after = next + strspn(next, " \t");
-  return !*next || *next == '\n' || (after > next && (!*after || !strchr("=+*/^", *after)));
+  /* In 'u'' -u = 0' the formula goes on, but /tmp and +1 are values. */
+  const char *after       = next + strspn(next, " \t");
+  const bool  is_operator = *after == '=' || (*after && strchr("+-*/^", *after) && after[1] == ' ');
+  return (!*next || isspace((unsigned char)*next)) && !is_operator;
 }
 
-/* The quote that closes the one at `opening`, or NULL. In single quotes around a whole word, one that cannot end the
-   value is a prime. */
-static const char *FindClosingQuote(const char *opening, bool starts_word)
+/* The quote that closes the one at `opening`, or NULL. Where there may be primes, a single quote is one of them unless
+   it can end the value, or is the last on its line. */
+static const char *FindClosingQuote(const char *opening, bool has_primes)
 {
-  const char *const stops = *opening == '"' ? "\"\n" : "'\n";
-  const char *const first = opening + 1 + strcspn(opening + 1, stops);
+  const char *const stops   = *opening == '"' ? "\"\n" : "'\n";
+  const char       *closing = NULL;
 
-  if (*first != *opening) return NULL;
-  for (const char *c = first; starts_word && *c == '\''; c += 1 + strcspn(c + 1, stops)) {
-    if (MayEndValue(c + 1)) return c;
+  for (const char *c = opening + 1 + strcspn(opening + 1, stops); *c == *opening; c += 1 + strcspn(c + 1, stops)) {
+    closing = c;
+    if (!has_primes || *c == '"' || MayEndValue(c + 1)) break;
   }
-  return first;
+  return closing;
+}
+
+/* Whether the word after the last is a formula that may hold derivatives. */
+static bool NextMayHavePrimes(const Words *words)
+{
+  static const char *const of_one_equation[] = {"f", "left", "right", NULL};
+  const char              *name              = words->count ? NameOf(&words->items[words->count - 1]) : NULL;
+  const KnownOption       *option            = name ? FindKnownOption(name) : NULL;
+
+  return option && (option->kind == VALUE_EQUATIONS || IsAmong(name, of_one_equation));
 }
 
 /* Moves past one word. A quote opens only at its start or after =, so that u' is a word. False if it never closes. */
-static bool ScanWord(const char **cursor, Text *word)
+static bool ScanWord(const char **cursor, bool has_primes, Text *word)
 {
   static const char escaped_prime[] = "'\\''"; /* as a shell needs it inside single quotes */
   const char       *c               = *cursor;
@@ -173,7 +184,7 @@ static bool ScanWord(const char **cursor, Text *word)
       continue;
     }
     for (bool starts_word = c == *cursor;; starts_word = false) {
-      const char *closing = FindClosingQuote(c, starts_word);
+      const char *closing = FindClosingQuote(c, has_primes && starts_word);
 
       if (!closing) return false;
       TextAppendBytes(word, c + 1, (size_t)(closing - c - 1));
@@ -201,7 +212,7 @@ static bool SplitWords(Reader *reader, const char *text, int line, Words *words)
       const bool quoted = *text == '"' || *text == '\'';
 
       TextTruncate(&word, 0);
-      ok = ScanWord(&text, &word) || Fail(&reader->why, "a quote is not closed");
+      ok = ScanWord(&text, NextMayHavePrimes(words), &word) || Fail(&reader->why, "a quote is not closed");
       AddWord(words, TextString(&word), quoted, line);
     }
   }

@@ -109,14 +109,24 @@ static void AddSolverCells(const RunRecord *run, Table *table)
   TableAddText(table, run->level_count > 1 ? run->levels[run->level_count - 1].reason : "-");
 }
 
-static void AddResults(const Study *study, const RunRecord *run, const RunColumns *columns, Table *table)
+/* Such runs are measured in the cells that tg chose, and others by their finest level. */
+static bool AllHaveTolerance(const Report *report)
+{
+  for (size_t i = 0; i < report->run_count; i++) {
+    if (report->runs[i].level_count && !HasTolerance(&report->runs[i])) return false;
+  }
+  return true;
+}
+
+static void AddResults(const Study *study, const RunRecord *run, const RunColumns *columns, bool by_cells, Table *table)
 {
   const LevelRecord  none = {.error_estimate = NAN, .order = NAN};
   const LevelRecord *last = run->level_count ? &run->levels[run->level_count - 1] : &none;
 
   TableAddText(table, run->converged ? "" : run->level_count ? "failed" : "refused");
   AddRunValues(columns, run, table);
-  TableAddFixed(table, run->level_count ? (double)last->n : NAN, 0);
+  const TGIndex size = by_cells ? run->N : last->n;
+  TableAddFixed(table, run->level_count && size > 0 ? (double)size : NAN, 0);
   TableAddScientific(table, run->error, 3);
   TableAddScientific(table, HasTolerance(run) ? run->error_estimate : last->error_estimate, 3);
   TableAddFixed(table, last->order, 2);
@@ -127,19 +137,21 @@ static void AddResults(const Study *study, const RunRecord *run, const RunColumn
 
 static void TabulateRuns(const Study *study, const Report *report, const RunColumns *columns, Table *table)
 {
-  const RunRecord *first = report->runs;
+  const RunRecord *first    = report->runs;
+  const bool       by_cells = AllHaveTolerance(report);
 
   DescribeShared(study, first, report->run_count, &table->title);
   AddKeys(study, NULL, table);
   TableAddText(table, "status");
   AddRunHeadings(study, columns, first, table);
-  AddHeadings(table, (const char *const[]){"n", "error", "estimate", "order", "seconds", "Newton its", NULL});
+  AddHeadings(table, (const char *const[]){by_cells ? "cells" : "n", "error", "estimate", "order", "seconds",
+                                           "Newton its", NULL});
   if (study->settings.count) {
     AddHeadings(table, (const char *const[]){"KSP its", "solver error", "SNES reason", "KSP reason", NULL});
   }
   for (size_t i = 0; i < report->run_count; i++) {
     AddKeys(study, &report->runs[i], table);
-    AddResults(study, &report->runs[i], columns, table);
+    AddResults(study, &report->runs[i], columns, by_cells, table);
   }
   TableDropEmptyColumns(table);
 }
