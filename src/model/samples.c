@@ -15,7 +15,7 @@ static PetscErrorCode Check(MPI_Comm comm, PetscInt count, const PetscReal x[], 
   TGCheckPointer(x && names && columns);
   TGCheckInput(count >= 2 && column_count >= 1, comm, "-guess_file: a start needs two points, and a column of values");
   for (PetscInt i = 0; i < count; i++) {
-    TGCheckInput(isfinite(x[i]), comm, "-guess_file: x is %g; leave such points out", x[i]);
+    TGCheckInput(isfinite(x[i]), comm, "-guess_file: an x is not finite; leave such points out");
     TGCheckInput(i == 0 || x[i] >= x[i - 1], comm, "-guess_file: x must rise, but %.15g follows %.15g", x[i], x[i - 1]);
   }
   for (PetscInt j = 0; j < column_count; j++) TGCheckPointer(names[j] && columns[j]);
