@@ -177,9 +177,6 @@ static PetscErrorCode CheckCondition(TGStatement *statement, int index)
                                TGStatementName(statement, f, highest).text));
     }
   }
-  for (int earlier = 0; earlier < index; earlier++)
-    if (statement->conditions[earlier] == term)
-      PetscCall(TGRefuseItem(items, item, NULL, "this condition is given twice; replace one by another"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

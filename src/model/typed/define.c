@@ -278,6 +278,7 @@ PetscErrorCode TGModelDefineFromStatement(TGModel *model, TGStatement *statement
 
   PetscFunctionBegin;
   PetscCall(TGFormCreate(statement, 0, &form));
+  PetscCall(TGFormCheckIndependence(&form));
   PetscCall(Define(&form, 0, model));
   statement->problem             = NULL;
   statement->equation_items.comm = statement->condition_items.comm = PETSC_COMM_SELF;

@@ -6,6 +6,7 @@
 #include "formula/algebra.h"
 #include "formula/steps.h"
 #include "formula/symbols.h"
+#include "model/typed/matching.h"
 
 enum { NONE = -1 };
 
@@ -17,9 +18,9 @@ typedef struct {
   TGTerm  jumping;  /* the first bracket that must be a flux, or NONE */
   bool    overflows;
   /* The typed equations, and then those of the fluxes, each with the functions whose tops it holds. */
-  TGTerm equations[TG_FORM_MAX_FUNCTIONS];
-  bool  *holds;
-  int    equation_of[TG_FORM_MAX_FUNCTIONS], unmatched;
+  TGTerm     equations[TG_FORM_MAX_FUNCTIONS];
+  TGMatching matching;
+  int        unmatched;
 } Pass;
 
 /* Whether it holds a derivative, and is no combination of the variables with constant coefficients. */
@@ -77,45 +78,27 @@ static bool KeepsOrders(Pass *pass)
   return excess == 0;
 }
 
-/* Finds an equation a function, moving others on as it must: a step of Kuhn's method. A free one is preferred. */
-static bool Augment(Pass *pass, int equation, bool is_visited[])
-{
-  const int   count = pass->form->function_count;
-  const bool *holds = pass->holds + equation * count;
-
-  for (int moves = 0; moves <= 1; moves++) {
-    for (int f = 0; f < count; f++) {
-      if (!holds[f] || is_visited[f] || (!moves && pass->equation_of[f] != NONE)) continue;
-      is_visited[f] = true;
-      if (moves && !Augment(pass, pass->equation_of[f], is_visited)) continue;
-      pass->equation_of[f] = equation;
-      return true;
-    }
-  }
-  return false;
-}
-
 static bool Match(Pass *pass)
 {
-  TGForm   *form  = pass->form;
-  TGGraph  *graph = &form->statement->graph;
-  const int count = form->function_count;
-  TGSymbol  symbol;
+  TGForm     *form     = pass->form;
+  TGGraph    *graph    = &form->statement->graph;
+  TGMatching *matching = &pass->matching;
+  const int   count    = form->function_count;
+  TGSymbol    symbol;
 
-  memset(pass->holds, 0, (size_t)(count * count) * sizeof *pass->holds);
-  for (int f = 0; f < count; f++) pass->equation_of[f] = NONE;
+  matching->rows = matching->columns = count;
+  memset(matching->allows, 0, (size_t)count * (size_t)count * sizeof *matching->allows);
   for (int j = 0; j < count; j++) {
-    const TGTerms variables                         = TGCollectVariables(graph, 1, &pass->equations[j]);
-    bool          is_visited[TG_FORM_MAX_FUNCTIONS] = {false};
+    const TGTerms variables = TGCollectVariables(graph, 1, &pass->equations[j]);
 
     for (int i = 0; i < variables.count; i++)
       if (TGIsSymbol(graph, variables.terms[i], TG_SYMBOL_FUNCTION, &symbol) &&
           symbol.order == form->orders[symbol.index])
-        pass->holds[j * count + symbol.index] = TGPartial(graph, pass->equations[j], variables.terms[i]) != TG_ZERO;
-    pass->unmatched = j;
-    if (!Augment(pass, j, is_visited)) return false;
+        matching->allows[j * count + symbol.index] =
+            TGPartial(graph, pass->equations[j], variables.terms[i]) != TG_ZERO;
   }
-  return true;
+  pass->unmatched = TGMatch(matching);
+  return pass->unmatched == NONE;
 }
 
 /* Returns whether the brackets that jump, and those that are wanted, make a sound set of fluxes. */
@@ -190,7 +173,7 @@ PetscErrorCode TGFormCreate(TGStatement *statement, unsigned forms, TGForm *form
   PetscCall(
       TGGraphAllocate(graph, (size_t)(statement->condition_count + typed), sizeof(TGTerm), &form->conditions.terms));
   PetscCall(TGGraphAllocate(graph, (size_t)graph->count, sizeof *pass.statuses, &pass.statuses));
-  PetscCall(TGGraphAllocate(graph, (size_t)(most * most), sizeof *pass.holds, &pass.holds));
+  PetscCall(TGMatchingCreate(graph, most, most, &pass.matching));
 
   const bool is_sound = Choose(&pass, primes, forms & TG_FORM_FLUX) ||
                         (!(forms & TG_FORM_FLUX) && pass.jumping != NONE && Choose(&pass, primes, true));
@@ -198,7 +181,7 @@ PetscErrorCode TGFormCreate(TGStatement *statement, unsigned forms, TGForm *form
   if (!is_sound) PetscCall(Refuse(&pass));
   for (int f = 0; f < typed; f++) form->flux_of[f] = NONE;
   for (int f = 0; f < form->function_count; f++) {
-    const int j = pass.equation_of[f];
+    const int j = pass.matching.row_of[f];
 
     form->equations[f] = pass.equations[j];
     form->origins[f]   = j < typed ? j : NONE;

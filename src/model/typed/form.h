@@ -35,6 +35,9 @@ PetscErrorCode TGFormCreate(TGStatement *statement, unsigned forms, TGForm *form
 /* A step of that: takes the points, integrals and sources out of the conditions and equations. */
 PetscErrorCode TGFormResolveConditions(TGForm *form);
 
+/* Refuses conditions that cannot all be independent. */
+PetscErrorCode TGFormCheckIndependence(const TGForm *form);
+
 /* Gives a model that has its kernel, interval and guess the rest, from a complete statement. */
 PetscErrorCode TGModelDefineFromStatement(TGModel *model, TGStatement *statement);
 
