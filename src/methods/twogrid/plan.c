@@ -85,6 +85,12 @@ static bool HasLayer(TGLayers layers, TGEnd end)
   return layers != (end == TG_END_LEFT ? TG_LAYERS_RIGHT : TG_LAYERS_LEFT);
 }
 
+/* 0 if it is to be estimated. */
+static PetscReal GivenDecayRate(const TGRequest *request)
+{
+  return request->mesh->c0 > 0 ? request->mesh->c0 : request->model->scalar->c0;
+}
+
 /* The slower of the layers' rates of decay. */
 static PetscReal EstimateDecayRate(const TGRequest *request, TGScheme *scheme, TGLayers layers)
 {
@@ -108,7 +114,7 @@ PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading 
 
   PetscFunctionBegin;
   grading->rule         = (TGMeshRule){.a = model->a, .b = model->b, .kernel = model->kernel};
-  grading->c0           = mesh->c0 > 0 ? mesh->c0 : model->scalar->c0;
+  grading->c0           = GivenDecayRate(request);
   grading->c0_estimated = grading->c0 == 0 ? PETSC_TRUE : PETSC_FALSE;
   if (grading->c0_estimated) {
     grading->c0 = EstimateDecayRate(request, scheme, ends);
@@ -128,10 +134,10 @@ PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading 
 
 static PetscErrorCode GetGradingAlone(const TGPlan *plan, TGGrading *grading)
 {
-  TGScheme *scheme;
+  TGScheme *scheme = NULL;
 
   PetscFunctionBegin;
-  PetscCall(TGSchemeCreate(plan->request.model, &scheme));
+  if (GivenDecayRate(&plan->request) == 0) PetscCall(TGSchemeCreate(plan->request.model, &scheme));
   const PetscErrorCode error = TGPlanGetGrading(plan, scheme, grading);
   PetscCall(TGSchemeDestroy(&scheme));
   PetscCall(error);

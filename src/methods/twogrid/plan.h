@@ -25,7 +25,7 @@ PetscErrorCode TGPlanCreateLevels(TGPlan *plan);
 PetscErrorCode TGPlanViewMesh(const TGPlan *plan, PetscViewer viewer);
 PetscErrorCode TGPlanDestroyLevels(void *data);
 
-/* Collective. */
+/* Collective. The scheme is used only if c0 has to be estimated. */
 PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading *grading);
 
 /* Collective. Chooses the last level's storage, and refuses a plan that does not fit. */
