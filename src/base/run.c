@@ -82,7 +82,6 @@ PetscErrorCode TGLogRegister(void)
   PetscCall(PetscLogEventRegister("TGStreamExpand", TGLog.solver, &TGLog.expand));
   PetscCall(PetscLogEventRegister("TGErrorNorm", TGLog.solver, &TGLog.measure));
   PetscCall(PetscLogEventRegister("TGAdapt", TGLog.solver, &TGLog.adapt));
-  PetscCall(PetscLogEventRegister("TGExtrapolate", TGLog.solver, &TGLog.extrapolate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -51,7 +51,7 @@ PetscErrorCode TGReportProgress(const TGRun *run, TGIndex n, PetscReal done);
 /* For -log_view. */
 typedef struct {
   PetscClassId  solver, solution;
-  PetscLogEvent assemble, condense, expand, measure, adapt, extrapolate;
+  PetscLogEvent assemble, condense, expand, measure, adapt;
 } TGLogIds;
 
 extern TGLogIds TGLog;

@@ -74,13 +74,6 @@ static inline TGPoint TGCellsPoint(const TGCells *cells, PetscInt cell, PetscRea
   return TGPointBetween(cells->nodes[cell], cells->nodes[cell + 1], width, part);
 }
 
-/* Moves a point by a small part of `spacing`, to where it has so few digits that dividing a cell rounds nothing. A
-   rounded node would feed f an error of 1e-16 u', which in an interior layer is far above round-off. */
-TGPoint TGCellsRound(const TGCells *cells, TGPoint point, PetscReal spacing);
-
-/* Such a point, near `fraction` of the way from `from` to `to`. */
-TGPoint TGCellsCut(const TGCells *cells, TGPoint from, TGPoint to, PetscReal fraction);
-
 /* Whether a cell from `from` to `to` is so narrow that the nodes of finer meshes in it would be rounded. */
 PetscBool TGCellsAtResolution(const TGCells *cells, TGPoint from, TGPoint to);
 
@@ -89,10 +82,6 @@ PetscInt TGCellsFind(const TGCells *cells, TGPoint point);
 
 /* Sets the two end nodes; the caller sets the others. */
 PetscErrorCode TGCellsCreate(PetscReal a, PetscReal b, PetscInt count, TGCells *cells);
-PetscErrorCode TGCellsCopy(const TGCells *cells, TGCells *copy);
 PetscErrorCode TGCellsDestroy(TGCells *cells);
-
-/* Collective. The first rank's cells replace the others', which must be empty. */
-PetscErrorCode TGCellsBroadcast(MPI_Comm comm, TGCells *cells);
 
 #endif

@@ -196,7 +196,7 @@ PetscErrorCode TGNonlinearSolveOrRecover(TGNonlinear *nonlinear, const TGDiscret
 
   PetscFunctionBegin;
   PetscCall(AttemptFrom(&attempts, TG_START_USUAL));
-  if (recovery && ShouldGoOn(&attempts)) PetscCall(Recover(&attempts));
+  if (ShouldGoOn(&attempts)) PetscCall(Recover(&attempts));
   else if (run->record->summary.reason == TG_DIVERGED_NEWTON)
     TGFail(run->record, TG_DIVERGED_NEWTON, "%s; try %sa -guess", run->record->message,
            nonlinear->is_default && !result->is_exhausted ? "" : "the default -snes_ and -newton_ options, or ");

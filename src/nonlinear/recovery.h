@@ -18,7 +18,7 @@ typedef struct {
   PetscReal         target;    /* its value, which is positive, in the problem that is to be solved */
 } TGRecovery;
 
-/* Collective. Solves from the usual start, and tries the ways out unless `recovery` is NULL. It adds the outcome to the
+/* Collective. Solves from the usual start, and tries the ways out. It adds the outcome to the
    level, and fails the run if all diverge. A start that is not defined may fail the run in `scale`, with its own words.
    `result` is that of the last solve. */
 PetscErrorCode TGNonlinearSolveOrRecover(TGNonlinear *nonlinear, const TGDiscreteSystem *system,

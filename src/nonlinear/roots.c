@@ -2,9 +2,12 @@
 
 #include <math.h>
 
+/* The search gives up after enough trials to come down an exponential, or at a damping that leaves no step. */
 enum { MOST_TRIALS = 200 };
-
 static const PetscReal least_damping = 1e-15;
+
+/* Towards a multiple root, f_u keeps falling by a constant factor. At a simple one, it changes by less than this. */
+static const PetscReal settled_slope = 0.1;
 
 /* Where f is flat, as u^3 - 1 is at 0, the step is a unit one towards the side on which a stable root would lie. */
 static PetscReal NewtonStep(const TGRootSearch *search)
@@ -16,8 +19,7 @@ static void Advance(TGRootSearch *search, PetscReal origin, PetscReal tolerance,
                     PetscReal f_u)
 {
   if (search->damping == 1 && fabs(u - search->u) <= tolerance * (fabs(u) + fabs(origin))) {
-    /* Towards a multiple root, where f_u vanishes, it keeps falling by a constant factor. */
-    const bool stable = f_u > 0 && fabs(f_u - search->f_u) <= 0.1 * f_u;
+    const bool stable = f_u > 0 && fabs(f_u - search->f_u) <= settled_slope * f_u;
 
     *search = (TGRootSearch){u, f, f_u, 1, PETSC_FALSE, stable ? PETSC_TRUE : PETSC_FALSE};
     return;

@@ -43,8 +43,7 @@ static PetscErrorCode Destroy_Polyline(void *data)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes over the cells. */
-static PetscErrorCode CreateOnCells(TGCells cells, TGFunction **function)
+PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function)
 {
   static const TGFunctionOps ops = {
       .evaluate = Evaluate_Polyline, .get_nodes = GetNodes_Polyline, .destroy = Destroy_Polyline};
@@ -52,36 +51,14 @@ static PetscErrorCode CreateOnCells(TGCells cells, TGFunction **function)
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&line));
-  line->cells = cells;
-  PetscCall(PetscMalloc1(cells.count + 1, &line->values));
+  PetscCall(TGCellsCreate(a, b, intervals, &line->cells));
+  PetscCall(PetscMalloc1(intervals + 1, &line->values));
   PetscCall(TGFunctionCreate(&ops, line, function));
-  (*function)->a               = cells.a;
-  (*function)->b               = cells.b;
+  (*function)->a               = a;
+  (*function)->b               = b;
   (*function)->count           = 1;
   (*function)->first_column[1] = 2;
-  (*function)->node_count      = cells.count + 1;
-  (*function)->owned           = (TGRange){0, cells.count + 1};
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function)
-{
-  TGCells cells;
-
-  PetscFunctionBegin;
-  PetscCall(TGCellsCreate(a, b, intervals, &cells));
-  PetscCall(CreateOnCells(cells, function));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGFunction **function)
-{
-  TGCells cells = *function ? TGPolylineOf(*function)->cells : (TGCells){0};
-
-  PetscFunctionBegin;
-  PetscCall(TGCellsBroadcast(comm, &cells));
-  if (cells.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!*function) PetscCall(CreateOnCells(cells, function));
-  PetscCallMPI(MPI_Bcast(TGPolylineOf(*function)->values, (PetscMPIInt)cells.count + 1, MPIU_REAL, 0, comm));
+  (*function)->node_count      = intervals + 1;
+  (*function)->owned           = (TGRange){0, intervals + 1};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

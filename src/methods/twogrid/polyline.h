@@ -14,7 +14,4 @@ PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TG
 
 static inline TGPolyline *TGPolylineOf(const TGFunction *function) { return function->data; }
 
-/* Collective. The first rank's, which may be NULL, replaces the others', which must be. */
-PetscErrorCode TGPolylineBroadcast(MPI_Comm comm, TGFunction **function);
-
 #endif

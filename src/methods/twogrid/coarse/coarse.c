@@ -86,8 +86,7 @@ static PetscErrorCode SolveSystem(TGCoarseSystem *system, TGNonlinear **nonlinea
   PetscFunctionBegin;
   PetscCall(TGNonlinearCreate(run->comm, run->prefix, nonlinear));
   PetscCall(TGCoarseSystemSetUp(system, TGNonlinearChoiceOf(*nonlinear)));
-  PetscCall(TGNonlinearSolveOrRecover(*nonlinear, &system->discrete, system->start.only ? NULL : &system->recovery, run,
-                                      system->level, &result));
+  PetscCall(TGNonlinearSolveOrRecover(*nonlinear, &system->discrete, &system->recovery, run, system->level, &result));
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!system->start.given) PetscCall(WarnIfUnstable(system, *nonlinear, result));
   PetscCall(WarnIfUnsolved(system, result.solver_error));

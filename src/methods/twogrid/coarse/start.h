@@ -10,7 +10,6 @@ typedef struct {
   PetscBool         flat;    /* that line is replaced by zero */
   PetscReal         lift;    /* added to it */
   PetscBool         reduced; /* each node of that line moves to a stable root of f, where one is found */
-  PetscBool         only;    /* a failure from this start is final */
 } TGStart;
 
 /* From an earlier solution, which may be NULL; or else from the model's guess, if it has one. */
