@@ -16,3 +16,6 @@ endif()
 
 add_executable(double_layer double_layer.c)
 target_link_libraries(double_layer PRIVATE TG::tg m)
+
+add_executable(travelling_front travelling_front.c)
+target_link_libraries(travelling_front PRIVATE TG::tg m)

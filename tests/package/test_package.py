@@ -69,7 +69,11 @@ class Installed(Consumer):
         self.assertTrue((self.prefix / "share/doc/tg/docs/library.md").is_file())
 
     def test_cmake_package(self):
-        self.check_example(self.build_example(f"-DCMAKE_PREFIX_PATH={self.prefix}"), 3)
+        program = self.build_example(f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        self.check_example(program, 3)
+        speed, slope = re.findall(r"= (\S+),", run(program.with_name("travelling_front")))
+        self.assertAlmostEqual(float(speed), 0.6 / math.sqrt(2), delta=1e-7)
+        self.assertAlmostEqual(float(slope), -math.sqrt(2) / 8, delta=1e-7)
 
     def test_pkg_config(self):
         program = self.folder / "double_layer"
