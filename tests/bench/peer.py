@@ -47,12 +47,12 @@ def graded_mesh(nodes: int) -> Array:
 def attempt(tolerance: float, nodes: int, repeats: int) -> dict[str, float]:
     best = float("inf")
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = time.thread_time()
         s = graded_mesh(nodes)
         start = np.vstack([np.tanh(s) * np.tanh(LENGTH - s), np.zeros(s.size)])
         result = solve_bvp(slopes, ends, s, start, fun_jac=slopes_jacobian, bc_jac=ends_jacobian, tol=tolerance,
                            max_nodes=100000)
-        best = min(best, time.perf_counter() - began)
+        best = min(best, time.thread_time() - began)
     points = np.concatenate([result.x[:-1] + part * np.diff(result.x) for part in (0, 0.25, 0.5)])
     error = np.max(np.abs(result.sol(points)[0] - (1 - layers(points))))
     return {"tol": tolerance, "nodes": nodes, "seconds": best, "error": float(error)}

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cash_mazzia
+import numpy as np
 import peer
 
 Result = dict[str, Any]
@@ -105,19 +107,70 @@ def soonest(results: list[Result], error: float) -> Result:
     return min((result for result in results if result["error"] <= error), key=lambda result: float(result["seconds"]))
 
 
+def to_tolerances(options: list[str], tolerances: list[float], x: Any, repeats: int = 30) -> list[Result]:
+    """A result for each tolerance that tg meets, with its values at x."""
+    command = [str(Path(sys.argv[1]) / "bench_equation"), *options, "-repeats", str(repeats),
+               "-tolerances", ",".join(f"{tol:.3g}" for tol in tolerances)]
+    lines = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True,
+                           input="".join(f"{point:.17g}\n" for point in x)).stdout
+    return [json.loads(line) for line in lines.splitlines()]
+
+
 def tolerance() -> Iterator[Row]:
-    """Both sides are timed warm, without the start-up of MPI or Python, and each may use its best settings."""
+    """Both sides are timed warm, without the start-up of MPI or Python, and each may use its best settings. Both are
+    checked between their nodes."""
     theirs = peer.scan()
-    ours = {digits: run("solve", f"-eps 1e-4 -tol 1e-{digits} -repeats 500") for digits in range(3, 13)}
+    half = np.geomspace(peer.EPS / 100, 0.5, 2000)
+    x = np.concatenate([half, 1 - half])
+    exact = 1 - np.exp(-x / peer.EPS) - np.exp((x - 1) / peer.EPS)
+    ours = {round(-np.log10(result["tol"])): {**result, "error": np.max(np.abs(result["values"]["u"] - exact))}
+            for result in to_tolerances(["-eps", str(peer.EPS)], [10.0 ** -digits for digits in range(3, 13)], x, 500)}
     for digits in (4, 6, 8, 10):
         other = soonest(theirs, 10.0 ** -digits)
         yield Row(f"solve_bvp to 1e-{digits} (tol {other['tol']:.0e}, {other['nodes']} nodes)", timed(other))
     for digits in (4, 6, 8, 12):
         yield Row(f"tg -tol 1e-{digits}", timed(ours[digits]))
     rival, fastest = soonest(theirs, 1e-10)["seconds"], soonest(list(ours.values()), 1e-10)
-    yield judged("tg to 1e-10, at its best -tol", timed(fastest), rival / fastest["seconds"], ">=", 30)
+    yield judged("tg to 1e-10, at its best -tol", timed(fastest), rival / fastest["seconds"], ">=", 50)
     yield Row("tg -tol 1e-10", timed(ours[10]), f"{rival / ours[10]['seconds']:.3g} x")
-    yield Row("the same, first solve of a process", f"{ours[10]['first'] * 1e3:.3g} ms")
+    first = best("solve", f"-eps {peer.EPS} -tol 1e-10", tries=3)
+    yield Row("the same, first solve of a process", f"{first['seconds'] * 1e3:.3g} ms")
+
+
+def peers() -> Iterator[Row]:
+    """Medians over the problems. A ratio is the median of the problems' own."""
+    rows = list(cash_mazzia.compare(to_tolerances))
+    times = {name: np.array([getattr(row, name) for row in rows]) for name in cash_mazzia.Times._fields[1:]}
+
+    def median(name: str) -> str:
+        return f"{np.median(times[name]) * 1e3:.3g} ms, solves {np.isfinite(times[name]).sum()} of {len(rows)}"
+
+    yield Row("Cash-Mazzia to 1e-8: tg", median("tg"))
+    yield Row("tg, with the reading of its formulas", median("tg_whole"))
+    for name, what, bound in (("scipy", "solve_bvp", 100), ("scipy_tuned", "solve_bvp, tuned to each problem", 100),
+                              ("colnew", "COLNEW", 5), ("colnew_tuned", "COLNEW, tuned to each problem", 5)):
+        yield judged(what, median(name), np.median(times[name] / times["tg"]), ">=", bound)
+
+
+def per_cell(result: Result) -> tuple[float, float]:
+    return result["seconds"] / result["cells"], (result["peak_bytes"] - result["idle_bytes"]) / result["cells"]
+
+
+def growth() -> Iterator[Row]:
+    few, many = (best("solve", f"-equation u''+k^2*u=0 -conditions u(0)=0;u'(1)=k -param k={2 * waves}*pi "
+                               "-exact sin(k*x) -repeats 3", tries=2) for waves in (300, 3000))
+    for waves, result in ((300, few), (3000, many)):
+        seconds, size = per_cell(result)
+        yield Row(f"{waves} waves, {result['cells']} cells",
+                  f"{timed(result)}, {seconds * 1e6:.3g} us and {size:.0f} B a cell")
+    for k, what in enumerate(("time", "memory")):
+        yield judged(f"ten times the waves: {what} a cell", "", per_cell(many)[k] / per_cell(few)[k], "<=", 1.5)
+    widths = dict(enumerate(np.geomspace(0.1, 1e-6, 20)))
+    chain = run("solve", " ".join([
+        "-equation", ";".join(f"{w:.3g}^2*u{j}''=u{j}-sin(u{(j + 1) % 20})/2" for j, w in widths.items()),
+        "-conditions", ";".join(f"u{j}(0)=1;u{j}(1)=0" for j in widths),
+        "-exact", ";".join(f"u{j}=exp(-x/{w:.3g})" for j, w in widths.items()), "-manufacture -repeats 3"]))
+    yield Row(f"20 coupled equations, {chain['cells']} cells", timed(chain))
 
 
 def whole_run(*command: str) -> float:
@@ -136,7 +189,7 @@ def start() -> Iterator[Row]:
 
 
 SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
-    section.__name__: section for section in (tridiagonal, speed, large, ranks, tolerance, start)}
+    section.__name__: section for section in (tridiagonal, speed, large, ranks, tolerance, peers, growth, start)}
 
 
 def main() -> None:

@@ -77,8 +77,7 @@ def judge(entry, program=PROGRAM, timeout=60.0):
         if result.returncode not in (0, 1) or not report.exists():
             return Verdict("failed", f"status {result.returncode}: {' '.join(result.stderr.split())}")
         (run,) = json.loads(report.read_text())["runs"]
-    cells = run["levels"][-1]["n"] if run["levels"] else 0
-    return Verdict(*outcome(entry, result.returncode, run), cells, run["seconds"] or 0.0)
+    return Verdict(*outcome(entry, result.returncode, run), run["N"] or 0, run["seconds"] or 0.0)
 
 
 def main():
