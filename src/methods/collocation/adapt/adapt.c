@@ -15,28 +15,30 @@ static const PetscReal newton_share = 1e-2, loosest_newton = 1e-4;
 /* Tails below this that have not halved in three rounds are checked, since they may be noise. */
 static const PetscReal stalled_tail = 1e-3;
 
-static const PetscReal least_target = 1e-16;
+/* The target falls no lower than the first of these, nor than the tolerance over the second and the conditioning. */
+static const PetscReal least_target = 1e-16, rough_margin = 1000;
 
 enum { STALLED_ROUNDS = 3, MOST_UNSETTLED = 2, PATIENT_CHECKS = 2 };
 
-/* Refinement is given up when this many times the cells of the best answer have not halved its estimate. */
-enum { FUTILE_GROWTH = 16, FUTILE_CELLS = 1000 };
+/* Refinement is given up when so many checks, or so many times the cells, have not halved the estimate. */
+enum { FUTILE_CHECKS = 10, FUTILE_GROWTH = 16, FUTILE_CELLS = 1000 };
 
 TGAdaptation TGFinalAdaptation(PetscReal tol)
 {
-  return (TGAdaptation){tol, tail_slack * tol, tail_slack * tol, true, 120, {40, 1e-3, PETSC_FALSE}, 0};
+  return (TGAdaptation){tol, tail_slack * tol, tail_slack * tol, true, false, 120, {40, 1e-3, PETSC_FALSE}, 0};
 }
 
 TGAdaptation TGPassingAdaptation(PetscReal tol)
 {
-  return (TGAdaptation){tol, fmin(tol, passing_tail), fmin(tol, passing_tail), false, 8, {10, 0.03, PETSC_FALSE}, 0};
+  return (TGAdaptation){tol, fmin(tol, passing_tail), fmin(tol, passing_tail), false, false, 8, {10, 0.03, PETSC_FALSE},
+                        0};
 }
 
 typedef struct {
   TGAdaptation *aims;
   PetscReal     last_tail, history[STALLED_ROUNDS + 1];
   PetscInt      rounds, rounds_unchecked, checks, unsettled;
-  PetscInt      progress_cells;
+  PetscInt      progress_cells, progress_checks; /* when the estimate last halved */
   PetscReal     progress_estimate;
   bool          is_solved, is_met; /* on some mesh; and to the tolerance */
 } Progress;
@@ -44,8 +46,8 @@ typedef struct {
 static PetscErrorCode SolveOnMesh(TGEngine *engine, Progress *progress, PetscReal tolerance, TGNewtonOutcome *outcome)
 {
   const TGAdaptation *aims = progress->aims;
-  const TGNewtonTask  task = {aims->limits,        tolerance,  aims->tol / 30, aims->final ? aims->target : 0,
-                              progress->is_solved, aims->final};
+  const TGNewtonTask  task = {aims->limits,        tolerance,         aims->tol / 30, aims->final ? aims->target : 0,
+                              progress->is_solved, aims->is_thorough, aims->final};
 
   PetscFunctionBegin;
   PetscCall((engine->is_pinned ? TGNewtonPinned : TGNewtonSolve)(engine, &task, outcome));
@@ -72,25 +74,33 @@ static PetscErrorCode Offer(TGEngine *engine, const TGVerdict *verdict, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* After a check that failed, lowers the target, and marks the cells with defects. */
+/* After a check that failed, lowers the target, and marks the cells with defects. A change above every tail comes from
+   something rough, at one place, so lowering the target far would only waste cells elsewhere. */
 static PetscErrorCode RefineByVerdict(TGEngine *engine, Progress *progress, const TGVerdict *verdict)
 {
-  TGAdaptation   *aims  = progress->aims;
-  const PetscReal least = TGLeastWidth(&engine->sizes, &engine->spline);
+  TGAdaptation   *aims   = progress->aims;
+  const TGSpline *spline = &engine->spline;
+  const PetscReal least  = TGLeastWidth(&engine->sizes, spline);
+  PetscReal       defect = aims->tol / (2 * TG_SAFETY);
 
   PetscFunctionBegin;
   PetscCall(TGEngineMeasure(engine));
-  const PetscReal worst = TGFindTails(engine);
+  const PetscReal worst    = TGFindTails(engine);
+  const bool      is_rough = verdict->change > worst;
   if (TG_SAFETY * verdict->change > aims->tol / 2) {
-    const PetscReal lower = PetscClipInterval(aims->tol / (TG_SAFETY * TG_SAFETY * verdict->change), 1e-2, 0.5);
+    const PetscReal lower     = PetscClipInterval(aims->tol / (TG_SAFETY * TG_SAFETY * verdict->change), 1e-2, 0.5);
+    const PetscReal magnified = aims->tol / (rough_margin * fmax(1, verdict->estimate.conditioning));
 
-    aims->target = fmax(fmin(aims->target, worst) * lower, least_target);
+    aims->target = fmax(fmin(aims->target, worst) * lower, fmax(fmin(magnified, aims->target), least_target));
+    aims->is_thorough |= is_rough;
+    if (is_rough) defect = fmin(defect, verdict->defect / 4);
   }
-  for (PetscInt cell = 0; cell < engine->spline.cells; cell++) {
-    if (TG_SAFETY * engine->defects[cell] > aims->tol / 2 && engine->spline.widths[cell] > least)
+  for (PetscInt cell = 0; cell < spline->cells; cell++) {
+    const bool is_blamed = engine->defects[cell] > defect || (is_rough && cell == verdict->worst_cell);
+
+    /* The solution may be exact on this mesh, and yet be undefined on the next. */
+    if ((is_blamed || isinf(verdict->change)) && spline->widths[cell] > least)
       engine->tails[cell] = fmax(engine->tails[cell], fmax(2 * aims->target, worst / 100));
-    /* The solution is exact on this mesh, but is undefined, or other, on the next. */
-    if (worst < aims->target && isinf(verdict->change)) engine->tails[cell] = 2 * aims->target;
   }
   PetscCall(TGRefine(engine, aims->target));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,8 +111,10 @@ static bool IsFutile(const TGEngine *engine, Progress *progress, PetscReal estim
   if (estimate < progress->progress_estimate / 2) {
     progress->progress_estimate = estimate;
     progress->progress_cells    = engine->spline.cells;
+    progress->progress_checks   = progress->checks;
   }
-  return engine->spline.cells > PetscMax(FUTILE_CELLS, FUTILE_GROWTH * progress->progress_cells);
+  return progress->checks > progress->progress_checks + FUTILE_CHECKS ||
+         engine->spline.cells > PetscMax(FUTILE_CELLS, FUTILE_GROWTH * progress->progress_cells);
 }
 
 static PetscErrorCode CheckAndRefine(TGEngine *engine, Progress *progress)
@@ -191,9 +203,10 @@ static PetscErrorCode TakeRounds(TGEngine *engine, TGAdaptation *aims, TGStrictn
 /* Where the derivatives cannot be resolved the values may be; and in any case the user gets the best that there is. */
 static PetscErrorCode Salvage(TGEngine *engine, const TGAdaptation *aims)
 {
-  const TGFailure failure = engine->failure;
-  TGAdaptation    lenient = TGFinalAdaptation(aims->tol);
-  Progress        last    = {.aims = &lenient, .is_solved = true};
+  const TGFailure failure       = engine->failure;
+  const PetscInt  most_factored = engine->most_factored;
+  TGAdaptation    lenient       = TGFinalAdaptation(aims->tol);
+  Progress        last          = {.aims = &lenient, .is_solved = true};
   TGNewtonOutcome outcome;
   TGVerdict       verdict;
   bool            is_solved;
@@ -209,7 +222,8 @@ static PetscErrorCode Salvage(TGEngine *engine, const TGAdaptation *aims)
     if (!TGEngineFailed(engine)) PetscCall(TGCheck(engine, aims->tol, true, false, &verdict));
     if (!TGEngineFailed(engine)) PetscCall(Offer(engine, &verdict, aims->tol));
   }
-  engine->failure = failure;
+  engine->failure       = failure;
+  engine->most_factored = most_factored;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

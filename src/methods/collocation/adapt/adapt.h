@@ -8,6 +8,7 @@ typedef struct {
   PetscReal      tol;
   PetscReal      target, loosest_target; /* for the tails; it is left as the next solve should have it */
   bool           final;                  /* the promise is at stake, so each check is offered as the best answer */
+  bool           is_thorough;            /* Newton's method must converge in the derivatives too */
   PetscInt       rounds;
   TGNewtonLimits limits;
 

@@ -131,7 +131,8 @@ static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, 
   if (error > judgement->tol && is_noise) judgement->is_noisy = true;
   else if (error > judgement->tol) {
     judgement->needs_cells = true;
-    verdict->change        = fmax(verdict->change, change);
+    if (change > verdict->change) verdict->worst_cell = TGSplineFind(&engine->spline, mesh->nodes[cell]);
+    verdict->change = fmax(verdict->change, change);
   }
   if (error <= verdict->estimate.total) return;
   verdict->estimate.total   = error;
@@ -169,9 +170,10 @@ PetscErrorCode TGCheck(TGEngine *engine, PetscReal tol, bool final, bool patient
   bool            defined = false;
 
   PetscFunctionBegin;
-  *verdict = (TGVerdict){{INFINITY, INFINITY, NAN, sizes->gauges[0], NAN}, INFINITY, 0, true, false};
+  *verdict = (TGVerdict){{INFINITY, INFINITY, NAN, sizes->gauges[0], NAN}, INFINITY, 0, 0, true, false};
   PetscCall(StepOnHalvedMesh(engine, &defined));
   PetscCall(PetscArrayzero(engine->defects, engine->spline.cells));
+  engine->is_checked = final && defined;
   if (!defined) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGSizesMeasure(sizes, &engine->halved, &engine->equations));
   TGEngineRoundOff(engine, &engine->check, engine->halved.values, 2, round_off);

@@ -19,8 +19,9 @@
 
 typedef struct {
   TGEstimate estimate;
-  PetscReal  change; /* the largest A that refinement can still lessen */
-  PetscReal  defect; /* the largest B */
+  PetscReal  change;     /* the largest A that refinement can still lessen */
+  PetscReal  defect;     /* the largest B */
+  PetscInt   worst_cell; /* of the spline, where A is largest */
   bool       is_settled, is_round_off;
 } TGVerdict;
 

@@ -112,30 +112,29 @@ PetscErrorCode TGEngineFactor(TGEngine *engine, TGCollocation *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A gauge's largest value, where each cell counts as much as its weight says. */
+static PetscReal CountedPeak(const TGSizes *sizes, const TGSpline *mesh, PetscInt g, const PetscReal vector[])
+{
+  const PetscReal *weights = sizes->weights + g * mesh->cells;
+  PetscReal        peak = 0, heaviest = 0;
+
+  if (sizes->gauges[g].role == TG_IGNORED) return 0;
+  if (isinf(sizes->core) && !sizes->has_excuses) return TGGaugePeaks(sizes->gauges[g], mesh, vector, NULL);
+  (void)TGGaugePeaks(sizes->gauges[g], mesh, vector, sizes->scratch);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++) heaviest = PetscMax(heaviest, weights[cell]);
+  for (PetscInt cell = 0; cell < mesh->cells; cell++)
+    peak = fmax(peak, sizes->scratch[cell] * (weights[cell] / heaviest));
+  return peak;
+}
+
 void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal vector[], unsigned draws,
                       PetscReal round_off[])
 {
-  const TGSizes *sizes = &engine->sizes;
-
   for (unsigned draw = 0; draw < draws; draw++) {
     TGCollocationNoise(system, vector, draw, engine->trial);
     TGCollocationSolve(system, engine->trial, engine->next);
-    for (PetscInt g = 0; g < sizes->count; g++) {
-      PetscReal *peaks = isinf(sizes->core) ? NULL : sizes->scratch;
-      PetscReal  size  = 0;
-
-      if (sizes->gauges[g].role != TG_IGNORED) size = TGGaugePeaks(sizes->gauges[g], system->mesh, engine->next, peaks);
-      /* As much as would matter equally in the core. */
-      if (peaks && size > 0 && sizes->largest[g] > 0) {
-        const PetscReal *own  = sizes->own + g * sizes->cells;
-        const PetscReal  core = own[TGSplineFind(system->mesh, (TGPlace){sizes->middle, 0})];
-
-        size = 0;
-        for (PetscInt cell = 0; cell < sizes->cells; cell++)
-          size = fmax(size, peaks[cell] * (own[cell] > core ? core / own[cell] : 1));
-      }
-      round_off[g] = draw ? PetscMax(round_off[g], size) : size;
-    }
+    for (PetscInt g = 0; g < engine->sizes.count; g++)
+      round_off[g] = fmax(draw ? round_off[g] : 0, CountedPeak(&engine->sizes, system->mesh, g, engine->next));
   }
 }
 

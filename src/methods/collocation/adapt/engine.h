@@ -78,9 +78,10 @@ typedef struct {
   PetscReal *tails, *defects;
   PetscInt  *culprits; /* the function with the largest tail */
 
-  PetscReal a, b;      /* the interval, with finite stand-ins for infinite ends */
-  PetscReal rounding;  /* the widths of mirrors and jumps, relative to the sizes */
-  bool      is_pinned; /* see TGNewtonPinned() */
+  PetscReal a, b;       /* the interval, with finite stand-ins for infinite ends */
+  PetscReal rounding;   /* the widths of mirrors and jumps, relative to the sizes */
+  bool      is_pinned;  /* see TGNewtonPinned() */
+  bool      is_checked; /* the last check was a final one, whose system and sizes still stand */
   PetscInt  most_factored, most_cells;
 
   TGFailure   failure;

@@ -14,6 +14,7 @@ typedef struct {
   PetscReal      goal;         /* further steps with the same factors go on to this, while each gains a digit */
   PetscReal      watched_tail; /* if positive, it stops once a tail above this is the larger error */
   bool           is_near;      /* the spline solves the equations on a coarser mesh */
+  bool           is_thorough;  /* corrections are measured by the derivatives too, and where they are largest */
   bool           is_usual;     /* -snes_max_it may raise the limit, and not only lower it */
 } TGNewtonTask;
 

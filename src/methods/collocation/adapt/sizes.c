@@ -158,14 +158,18 @@ static void Excuse(TGSizes *sizes, const TGSpline *spline, PetscInt g, PetscReal
   for (PetscInt cell = 0; cell < spline->cells; cell++) {
     const PetscReal h = spline->widths[cell];
 
-    if (h < least_width || (may_jump && sizes->scratch[cell] * h < jump_zone * sizes->tol * lower[cell]))
-      weights[cell] = 0;
+    if (h < least_width || (may_jump && sizes->scratch[cell] * h < jump_zone * sizes->tol * lower[cell])) {
+      weights[cell] *= h < least_width ? 0 : fmin(1, sizes->tol / sizes->jump_tol);
+      sizes->has_excuses = true;
+    }
   }
 }
 
 void TGSizesWeigh(TGSizes *sizes, const TGSpline *spline)
 {
   const PetscReal least_width = TGLeastWidth(sizes, spline);
+
+  sizes->has_excuses = false;
 
   for (PetscInt g = 0; g < sizes->count; g++) {
     const TGGauge gauge = sizes->gauges[g];

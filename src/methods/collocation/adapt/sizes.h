@@ -29,11 +29,13 @@ typedef struct {
   TGGauge     *gauges;
   TGStrictness strictness;
   PetscReal    tol;
+  PetscReal    jump_tol; /* for a derivative where it may jump: infinite, unless the jump is smoothed */
   /* On an infinite interval a function may grow without bound, so a cell's sizes are the largest between it and the
      core, which is this far to each side of the middle. Otherwise the core is infinite. */
   PetscReal middle, core;
 
   PetscReal *largest, *floors; /* by gauge; a floor stands for a size that is lost in round-off */
+  bool       has_excuses;      /* some derivative is not asked for in some cell */
   PetscInt   cells, capacity;
   PetscReal *own, *weights, *scratch; /* by [gauge][cell]: the size; and 1 over it with its floor, or 0 to ignore it */
 } TGSizes;

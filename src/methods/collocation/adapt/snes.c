@@ -140,7 +140,7 @@ static PetscErrorCode Norm(void *data, Vec correction, PetscReal *norm)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(correction, &values));
-  *norm = TGStepNorm(data, values, NULL);
+  *norm = TGStepNorm(data, values);
   PetscCall(VecRestoreArrayRead(correction, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

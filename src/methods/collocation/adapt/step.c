@@ -94,7 +94,7 @@ static void SetScale(TGSizes *sizes, const TGSpline *mesh, PetscInt g, const Pet
         1 / PetscMax(PetscMax(own[cell], correction_share * weights[cell]), PetscMax(sizes->floors[g], DBL_MIN));
 }
 
-PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[], PetscReal *largest)
+PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[])
 {
   TGSizes        *sizes   = &newton->engine->sizes;
   const TGSpline *mesh    = &newton->engine->spline;
@@ -103,19 +103,19 @@ PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[], PetscReal *
   for (PetscInt g = 0; g < sizes->count; g++) {
     const PetscReal *weights = sizes->weights + g * mesh->cells;
 
-    if (!TGIsValue(sizes->gauges[g])) continue;
-    if (newton->needs_scales) SetScale(sizes, mesh, g, correction);
-    (void)TGGaugePeaks(sizes->gauges[g], mesh, correction, sizes->scratch);
-    for (PetscInt cell = 0; cell < mesh->cells; cell++) {
+    if (!TGIsValue(sizes->gauges[g]) && !(newton->task->is_thorough && sizes->gauges[g].role != TG_IGNORED)) continue;
+    if (newton->needs_scales && TGIsValue(sizes->gauges[g])) SetScale(sizes, mesh, g, correction);
+    if (isinf(TGGaugePeaks(sizes->gauges[g], mesh, correction, sizes->scratch))) squares = most = INFINITY;
+    for (PetscInt cell = 0; cell < mesh->cells && !isinf(most); cell++) {
       squares += PetscSqr(sizes->scratch[cell] * weights[cell]);
       most = PetscMax(most, sizes->scratch[cell] * weights[cell]);
     }
     count += (PetscReal)mesh->cells;
   }
-  if (largest) *largest = most;
-  if (newton->needs_scales) newton->first_norm = sqrt(squares / count);
+  const PetscReal norm = newton->task->is_thorough ? most : sqrt(squares / count);
+  if (newton->needs_scales) newton->first_norm = norm;
   newton->needs_scales = false;
-  return sqrt(squares / count);
+  return norm;
 }
 
 /* The spare arrays hold as many variables as the equations have. */
@@ -185,7 +185,7 @@ static void Polish(TGNewton *newton, const PetscReal next[], PetscReal norm, Pet
     if (next_norm > norm / 10 || !TGCollocationEvaluate(&engine->system, x, 0, engine->residual)) return;
     TGCollocationSolve(&engine->system, engine->residual, engine->next);
     norm      = next_norm;
-    next_norm = TGStepNorm(newton, engine->next, NULL);
+    next_norm = TGStepNorm(newton, engine->next);
     if (!(next_norm < norm)) return;
     TGAddMultiple(length, x, -1, engine->next, x);
     newton->outcome->left = next_norm * fmin(1, 10 * next_norm / norm);
@@ -264,11 +264,11 @@ static PetscErrorCode TryLinearStep(TGNewton *newton, bool *ends)
   PetscFunctionBegin;
   *ends = false;
   TGCollocationSolve(&engine->system, engine->residual, engine->correction);
-  const PetscReal norm = TGStepNorm(newton, engine->correction, NULL);
+  const PetscReal norm = TGStepNorm(newton, engine->correction);
   TGAddMultiple(length, engine->spline.values, -1, engine->correction, engine->trial);
   if (!TGCollocationEvaluate(&engine->system, engine->trial, 0, engine->correction)) PetscFunctionReturn(PETSC_SUCCESS);
   TGCollocationSolve(&engine->system, engine->correction, engine->next);
-  const PetscReal next_norm = TGStepNorm(newton, engine->next, NULL);
+  const PetscReal next_norm = TGStepNorm(newton, engine->next);
   if (!(next_norm <= 0.75 * norm || norm < is_noise) || (norm > may_be_noise && !TGStepAdmits(newton, engine->trial)))
     PetscFunctionReturn(PETSC_SUCCESS);
   newton->is_at_start = false;
@@ -286,7 +286,8 @@ static bool IsRoundOff(TGNewton *newton)
   (void)TGCollocationEvaluate(&engine->system, engine->spline.values, TG_WITH_MAGNITUDES, engine->residual);
   TGEngineRoundOff(engine, &engine->system, engine->spline.values, 2, round_off);
   for (PetscInt g = 0; g < sizes->count; g++) {
-    if (TGIsValue(sizes->gauges[g])) noise = fmax(noise, round_off[g] / fmax(sizes->largest[g], sizes->floors[g]));
+    if (TGIsValue(sizes->gauges[g]) || newton->task->is_thorough)
+      noise = fmax(noise, round_off[g] / fmax(sizes->largest[g], sizes->floors[g]));
   }
   return newton->first_norm < noise_margin * noise;
 }

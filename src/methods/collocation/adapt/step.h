@@ -32,8 +32,8 @@ struct TGNewton {
 /* Evaluates and factors at the engine's spline, leaving the residual in the engine's. False if that is not finite. */
 PetscErrorCode TGStepLinearise(TGNewton *newton, unsigned wanted, bool *defined);
 
-/* The root mean square over the cells, and if asked the maximum. */
-PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[], PetscReal *largest);
+/* The root mean square over the cells, unless the task is thorough. */
+PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[]);
 
 /* Whether the way from the engine's spline to a trial is free of poles. */
 bool TGStepAdmits(TGNewton *newton, const PetscReal trial[]);

@@ -76,7 +76,7 @@ static PetscReal **TakeList(PetscReal ***unused, PetscInt count)
 
 static PetscErrorCode AllocateBatch(TGEquations *equations)
 {
-  enum { SINGLES = 7 };
+  enum { SINGLES = 8 };
   const PetscInt n = equations->model->function_count, each = equations->row_count + equations->most_entries + n;
   const PetscInt arrays = SINGLES + 2 * equations->variable_count + 3 * n + 4 * each;
 
@@ -93,6 +93,7 @@ static PetscErrorCode AllocateBatch(TGEquations *equations)
   equations->last_x          = singles[4];
   equations->last_residue    = singles[5];
   equations->zeros           = singles[6];
+  equations->beyond          = singles[7];
   PetscCall(PetscArrayzero(equations->zeros, TG_BATCH_PITCH));
   for (int i = 0; i < 4; i++) {
     TGValues *values =

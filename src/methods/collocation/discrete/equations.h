@@ -21,6 +21,7 @@ typedef struct {
   bool       scales_tops;
   PetscReal *top_factors; /* multiply the tops, as a larger eps would */
 
+  bool       smooths; /* the model is a smooth form */
   bool       mirrors;
   PetscReal *signs;  /* where not 0, the function's equation is mirrored from that side: see mirror.c */
   PetscReal *widths; /* over which mirrors and jumps are rounded */
@@ -48,9 +49,9 @@ typedef struct {
   /* The batch. */
   TGPlaces    places;
   PetscReal **variables, **other_variables;
-  TGValues    own, spare[2]; /* scratch: for a time step, and for a mirror */
-  TGValues    probed;        /* for callers to evaluate into */
-  PetscReal **kept, *zeros;  /* scratch by function, three for each */
+  TGValues    own, spare[2];         /* scratch: for a time step, and for a mirror */
+  TGValues    probed;                /* for callers to evaluate into */
+  PetscReal **kept, *zeros, *beyond; /* scratch: three for each function, and two for a mirror */
   PetscReal  *storage, **lists;
 
   /* The points of the last call, and how many calls of each kind have had them. */

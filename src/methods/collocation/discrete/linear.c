@@ -15,6 +15,10 @@ typedef struct {
   PetscInt functions, states, sides, width; /* sides are the states and the constants; the width adds running sums */
 } Shape;
 
+/* In a cell that is far narrower than any layer, a derivative must not be found from the difference of two values. So
+   its unit is at most this many times its size. */
+static const PetscReal most_unit = 1e4;
+
 static const Shape simplest = {1, 2, 2, 2};
 
 static Shape ShapeOf(const TGCollocation *system)
@@ -84,7 +88,9 @@ INLINE void SetColumnUnits(const TGCollocation *system, Shape shape, PetscInt no
   const PetscReal rate = 1 / sqrt(mesh->widths[PetscMax(node - 1, 0)] * mesh->widths[PetscMin(node, mesh->cells - 1)]);
 
   for (PetscInt v = 0; v < shape.states; v++)
-    units[v] = system->equations->derivatives[v] ? units[v - 1] * rate : system->units[system->equations->functions[v]];
+    units[v] = system->equations->derivatives[v]
+                   ? PetscMin(units[v - 1] * rate, most_unit * system->equations->sizes[v])
+                   : system->equations->sizes[v];
   for (PetscInt v = shape.states; v < shape.sides; v++) units[v] = system->units[shape.functions + v - shape.states];
 }
 

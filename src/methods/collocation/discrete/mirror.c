@@ -8,6 +8,8 @@
 
 #include "methods/collocation/discrete/equations.h"
 
+static const PetscReal all_but_zero = 1e-60;
+
 static bool IsMirroredValue(const TGEquations *equations, PetscInt variable)
 {
   const PetscInt j = equations->functions[variable];
@@ -16,6 +18,27 @@ static bool IsMirroredValue(const TGEquations *equations, PetscInt variable)
 }
 
 static PetscReal FiniteOrZero(PetscReal value) { return isfinite(value) ? value : 0; }
+
+/* A smoothed switch is half on at zero, so it is sharpened and seen from the other side, where that is defined. */
+static void EvaluateAtZero(TGEquations *equations, PetscInt function, PetscInt count, TGValues values)
+{
+  const PetscReal width      = equations->easing.widths[function];
+  const PetscInt  own        = equations->model->functions[function].first;
+  bool            is_defined = equations->easing.smooths;
+
+  TGEquationsSilence(equations, function, true);
+  if (is_defined) {
+    equations->variables[own] = equations->beyond;
+    for (PetscInt p = 0; p < TGPadded(count); p++)
+      equations->beyond[p] = -equations->easing.signs[function] * width * all_but_zero;
+    equations->easing.widths[function] = width * all_but_zero / 100;
+    TGEquationsCallModel(equations, count, values);
+    equations->easing.widths[function] = width;
+    equations->variables[own]          = equations->zeros;
+    for (PetscInt p = 0; p < count; p++) is_defined &= !isnan(values.rows[equations->balances[function]][p]);
+  }
+  if (!is_defined) TGEquationsCallModel(equations, count, values);
+}
 
 static void AddOddPart(TGEquations *equations, PetscInt function, PetscInt count, TGValues values)
 {
@@ -28,8 +51,7 @@ static void AddOddPart(TGEquations *equations, PetscInt function, PetscInt count
 
   TGEquationsSilence(equations, function, false);
   TGEquationsCallModel(equations, count, at_size);
-  TGEquationsSilence(equations, function, true);
-  TGEquationsCallModel(equations, count, at_zero);
+  EvaluateAtZero(equations, function, count, at_zero);
   for (PetscInt p = 0; p < count; p++) {
     /* A reaction that is infinite at zero keeps u from it unaided. */
     rise[p] = FiniteOrZero(rise[p] - at_zero.rows[row][p]);

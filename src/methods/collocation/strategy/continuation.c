@@ -17,40 +17,83 @@ static const PetscReal widest_rounding = 0.3;
 /* A short step that fails above this conditioning has met a nearly free mode. */
 static const PetscReal pinning_conditioning = 30, pinning_ratio = 2;
 
-/* Halving the widths must move the answer by less than the tolerance over this. */
+/* The rounding's error is taken as this many times the change from halving the widths. */
 static const PetscReal rounding_margin = 4;
 
-static const PetscReal sharpening_ratio = 10;
+/* The mesh must resolve the rounding, so a step's tolerance is this part of the rounding's error. */
+static const PetscReal rounding_share = 0.01;
 
 enum { MOST_STARTS = 5, FIRST_ROUNDS = 12, MOST_PASSING_CELLS = 3000 };
 
-typedef struct Homotopy {
+/* For the widths, t is 1 at TG_FINAL_ROUNDING, and goes on below that for as long as the rounding shows. */
+typedef struct {
   TGEngine *engine;
-  PetscReal (*set)(const struct Homotopy *homotopy, PetscReal t); /* returns the tolerance for that step */
+  bool      in_widths;
   PetscReal top;
   PetscReal stiffnesses[2 * TG_MAX_FUNCTIONS];
 
   PetscReal t, ratio, target;
+  PetscReal rounding_error; /* at t; it stays 0 for the tops */
   TGSpline  last;
 } Homotopy;
 
-/* The stiffest equation is eased for longest. */
-static PetscReal SetTops(const Homotopy *homotopy, PetscReal t)
-{
-  TGEasing *easing = &homotopy->engine->equations.easing;
-
-  easing->scales_tops = t > 1;
-  for (PetscInt j = 0; j < homotopy->engine->model->function_count; j++)
-    easing->top_factors[j] = fmax(1, homotopy->stiffnesses[j] * t / homotopy->top);
-  return passing_tol;
-}
-
-static PetscReal SetWidths(const Homotopy *homotopy, PetscReal t)
+/* Returns the aims of a step to t. The stiffest equation is eased for longest. */
+static TGAdaptation MoveTo(const Homotopy *homotopy, PetscReal t)
 {
   TGEngine *engine = homotopy->engine;
+  TGEasing *easing = &engine->equations.easing;
 
+  if (!homotopy->in_widths) {
+    easing->scales_tops = t > 1;
+    for (PetscInt j = 0; j < engine->model->function_count; j++)
+      easing->top_factors[j] = fmax(1, homotopy->stiffnesses[j] * t / homotopy->top);
+    return TGPassingAdaptation(passing_tol);
+  }
   engine->rounding = TG_FINAL_ROUNDING * engine->tol * t;
-  return fmin(fmax(10 * engine->rounding, engine->tol), passing_tol);
+  return TGPassingAdaptation(
+      fmin(fmax(rounding_share * homotopy->rounding_error * t / homotopy->t, engine->tol / 10), passing_tol));
+}
+
+/* After a check, by one linear step: what taking the rounding away would change, in the worst gauge and in the first.
+ */
+static TGEstimate RoundingError(TGEngine *engine)
+{
+  TGSizes        *sizes    = &engine->sizes;
+  const TGSpline *answer   = &engine->halved;
+  TGEstimate      estimate = {.conditioning = engine->conditioning};
+
+  (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->residual);
+  for (PetscInt j = 0; j < engine->model->function_count; j++) engine->equations.easing.widths[j] /= 2;
+  (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->trial);
+  for (PetscInt j = 0; j < engine->model->function_count; j++) engine->equations.easing.widths[j] *= 2;
+  TGAddMultiple(TGSplineLength(answer), engine->trial, -1, engine->residual, engine->trial);
+  TGCollocationSolve(&engine->check, engine->trial, engine->correction);
+  for (PetscInt g = 0; g < sizes->count; g++) {
+    const TGGauge gauge = sizes->gauges[g];
+    PetscInt      cell  = 0;
+
+    /* A flux speaks for the derivatives that it has replaced, which jump within the rounding. */
+    if (gauge.role == TG_IGNORED ||
+        (gauge.function >= 0 && gauge.derivative >= engine->model->functions[gauge.function].order))
+      continue;
+    const PetscReal error = rounding_margin * TGWeighedChange(sizes, answer, g, engine->correction, &cell);
+    if (g == 0) estimate.of_values = error * fmin(1, sizes->largest[0]);
+    if (error > estimate.total)
+      estimate = (TGEstimate){error, estimate.of_values, estimate.conditioning, gauge, answer->nodes[cell].x};
+  }
+  return estimate;
+}
+
+static void Arrive(Homotopy *homotopy, PetscReal t, const TGAdaptation *aims)
+{
+  homotopy->t      = t;
+  homotopy->target = aims->target;
+  if (homotopy->in_widths) homotopy->rounding_error = RoundingError(homotopy->engine).total;
+}
+
+static bool HasArrived(const Homotopy *homotopy)
+{
+  return homotopy->t <= 1 && homotopy->rounding_error <= homotopy->engine->tol / 2;
 }
 
 static PetscErrorCode Begin(Homotopy *homotopy, TGStartRule start)
@@ -60,13 +103,13 @@ static PetscErrorCode Begin(Homotopy *homotopy, TGStartRule start)
   PetscFunctionBegin;
   homotopy->t = homotopy->top;
   for (int attempt = 0; attempt < MOST_STARTS; attempt++, homotopy->t *= 10) {
-    TGAdaptation aims = TGPassingAdaptation(homotopy->set(homotopy, homotopy->t));
+    TGAdaptation aims = MoveTo(homotopy, homotopy->t);
 
     aims.limits = TGFinalAdaptation(engine->tol).limits;
     aims.rounds = FIRST_ROUNDS;
     PetscCall(TGSeededStart(engine, start, aims.target));
     PetscCall(TGAdapt(engine, &aims));
-    homotopy->target = aims.target;
+    if (!TGEngineFailed(engine)) Arrive(homotopy, homotopy->t, &aims);
     if (!TGEngineFailed(engine) || TGIsFinalFailure(engine)) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -96,24 +139,25 @@ static PetscErrorCode MakeRoom(TGEngine *engine, PetscReal target)
 static PetscErrorCode Step(Homotopy *homotopy)
 {
   TGEngine       *engine = homotopy->engine;
-  const PetscReal next = fmax(homotopy->t / homotopy->ratio, 1), taken = homotopy->t / next;
-  TGAdaptation    aims = TGPassingAdaptation(homotopy->set(homotopy, next));
+  const PetscReal next = fmax(homotopy->t / homotopy->ratio, homotopy->t > 1 ? 1 : 0), taken = homotopy->t / next;
+  TGAdaptation    aims = MoveTo(homotopy, next);
 
   PetscFunctionBegin;
-  aims.target = fmin(aims.target, homotopy->target);
+  aims.target      = fmin(aims.target, homotopy->target);
+  aims.is_thorough = homotopy->in_widths;
+  if (homotopy->in_widths) aims.rounds = 2 * FIRST_ROUNDS;
+  PetscCall(TGCoarsen(engine, aims.target));
   PetscCall(TGSplineCopy(&engine->spline, &homotopy->last));
   PetscCall(MakeRoom(engine, aims.target));
   PetscCall(TGAdapt(engine, &aims));
   PetscCall(PetscInfo(NULL, " continuation to %.3g: %s\n", next, TGFailureNames[engine->failure]));
   if (!TGEngineFailed(engine)) {
-    homotopy->t      = next;
-    homotopy->target = aims.target;
-    homotopy->ratio  = fmin(pow(homotopy->ratio, RatioPower(aims.first_iterations)), largest_ratio);
-    if (next > 1) PetscCall(TGCoarsen(engine, aims.target));
+    Arrive(homotopy, next, &aims);
+    homotopy->ratio = fmin(pow(homotopy->ratio, RatioPower(aims.first_iterations)), largest_ratio);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (TGIsFinalFailure(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   TGSplineSwap(&engine->spline, &homotopy->last);
+  if (TGIsFinalFailure(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!engine->is_pinned && !engine->model->is_linear && taken < pinning_ratio &&
       engine->conditioning > pinning_conditioning) {
     engine->is_pinned = true;
@@ -131,28 +175,36 @@ static PetscErrorCode Finish(Homotopy *homotopy)
   TGEngine *engine = homotopy->engine;
 
   PetscFunctionBegin;
+  (void)MoveTo(homotopy, homotopy->t);
   PetscCall(TGSplineCopy(&engine->spline, &homotopy->last));
   for (;; engine->is_pinned = true) {
     TGAdaptation aims = TGFinalAdaptation(engine->tol);
 
-    aims.target = fmin(aims.target, homotopy->target);
+    aims.target      = fmin(aims.target, homotopy->target);
+    aims.is_thorough = homotopy->in_widths;
     PetscCall(TGAdapt(engine, &aims));
     if (engine->failure != TG_DIVERGED || engine->is_pinned) PetscFunctionReturn(PETSC_SUCCESS);
     TGSplineSwap(&engine->spline, &homotopy->last);
   }
 }
 
-static PetscErrorCode Continue(Homotopy *homotopy, TGStartRule start)
+/* Widths that can go no lower may still leave the values good, so that is finished too. */
+static PetscErrorCode Continue(Homotopy *homotopy)
 {
   TGEngine      *engine     = homotopy->engine;
   const PetscInt most_cells = engine->most_cells;
 
   PetscFunctionBegin;
+  if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   homotopy->ratio    = first_ratio;
-  engine->most_cells = PetscMin(most_cells, PetscMax(MOST_PASSING_CELLS, 4 * start.cells));
-  PetscCall(Begin(homotopy, start));
-  while (!TGEngineFailed(engine) && homotopy->t > 1) PetscCall(Step(homotopy));
+  engine->most_cells = PetscMin(most_cells, PetscMax(MOST_PASSING_CELLS, 4 * engine->spline.cells));
+  while (!TGEngineFailed(engine) && !HasArrived(homotopy) && homotopy->t > engine->tol * TG_FINAL_ROUNDING)
+    PetscCall(Step(homotopy));
   engine->most_cells = most_cells;
+  if (homotopy->in_widths && homotopy->t * TG_FINAL_ROUNDING * engine->tol < passing_tol * passing_tol) {
+    engine->failure = TG_SUCCESS;
+    engine->most_factored += 100 * engine->spline.cells;
+  }
   if (!TGEngineFailed(engine)) PetscCall(Finish(homotopy));
   PetscCall(TGSplineReset(&homotopy->last));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -160,79 +212,37 @@ static PetscErrorCode Continue(Homotopy *homotopy, TGStartRule start)
 
 PetscErrorCode TGContinueInTops(TGEngine *engine, TGStartRule start)
 {
-  Homotopy homotopy = {.engine = engine, .set = SetTops};
+  Homotopy homotopy = {.engine = engine};
 
   PetscFunctionBegin;
   PetscCall(TGRoughStart(engine, start));
   PetscCall(TGStiffness(engine, homotopy.stiffnesses, &homotopy.top));
   homotopy.top = fmax(homotopy.top, 2);
-  PetscCall(Continue(&homotopy, start));
+  PetscCall(Begin(&homotopy, start));
+  PetscCall(Continue(&homotopy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGContinueInWidths(TGEngine *engine, TGStartRule start)
 {
-  Homotopy homotopy = {.engine = engine, .set = SetWidths, .top = widest_rounding / (TG_FINAL_ROUNDING * engine->tol)};
-
-  return Continue(&homotopy, start);
-}
-
-/* By one linear step, adds to the best estimate what taking the rounding away would change. */
-static void AddRoundingError(TGEngine *engine)
-{
-  const TGSizes  *sizes    = &engine->sizes;
-  const TGSpline *answer   = &engine->halved;
-  TGEstimate     *estimate = &engine->best.estimate;
-
-  (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->residual);
-  for (PetscInt j = 0; j < engine->model->function_count; j++) engine->equations.easing.widths[j] /= 2;
-  (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->trial);
-  TGAddMultiple(TGSplineLength(answer), engine->trial, -1, engine->residual, engine->trial);
-  TGCollocationSolve(&engine->check, engine->trial, engine->correction);
-  for (PetscInt g = 0; g < sizes->count; g++) {
-    PetscInt        cell  = 0;
-    const PetscReal error = sizes->gauges[g].role == TG_PROMISED
-                                ? rounding_margin * TGWeighedChange(sizes, answer, g, engine->correction, &cell)
-                                : 0;
-
-    if (g == 0) estimate->of_values = fmax(estimate->of_values, error * fmin(1, sizes->largest[0]));
-    if (error > estimate->total)
-      *estimate =
-          (TGEstimate){error, estimate->of_values, estimate->conditioning, sizes->gauges[g], answer->nodes[cell].x};
-  }
-}
-
-PetscErrorCode TGSharpen(TGEngine *engine)
-{
-  TGCandidate kept  = {0};
-  PetscReal   ratio = sharpening_ratio;
-  TGSpline    last  = {0};
+  Homotopy homotopy = {engine, true, widest_rounding / (TG_FINAL_ROUNDING * engine->tol), .rounding_error = 1};
 
   PetscFunctionBegin;
-  AddRoundingError(engine);
-  while (engine->best.estimate.total > engine->tol && ratio > least_ratio && !TGIsFinalFailure(engine) &&
-         engine->rounding > PetscSqr(TG_FINAL_ROUNDING * engine->tol)) {
-    TGAdaptation aims = TGFinalAdaptation(engine->tol);
-
-    PetscCall(TGCandidateCopy(&engine->best, &kept));
-    PetscCall(TGSplineCopy(&engine->spline, &last));
-    engine->best.spline.cells = 0;
-    engine->rounding /= ratio;
-    aims.rounds = FIRST_ROUNDS;
-    PetscCall(TGCoarsen(engine, aims.target));
-    PetscCall(TGAdapt(engine, &aims));
-    PetscCall(PetscInfo(NULL, " rounding %.1e: %s\n", engine->rounding, TGFailureNames[engine->failure]));
-    if (!TGEngineFailed(engine)) {
-      AddRoundingError(engine);
-      continue;
-    }
-    PetscCall(TGCandidateCopy(&kept, &engine->best));
-    TGSplineSwap(&engine->spline, &last);
-    engine->rounding *= ratio;
-    ratio = sqrt(sqrt(ratio));
-  }
-  engine->failure = engine->best.estimate.total > engine->tol ? TG_ROUNDED : TG_SUCCESS;
-  PetscCall(TGSplineReset(&kept.spline));
-  PetscCall(TGSplineReset(&last));
+  PetscCall(Begin(&homotopy, start));
+  PetscCall(Continue(&homotopy));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TGAddRoundingError(TGEngine *engine)
+{
+  TGEstimate      *best     = &engine->best.estimate;
+  const TGEstimate rounding = RoundingError(engine);
+  const PetscReal  total = fmax(best->total, rounding.total), of_values = fmax(best->of_values, rounding.of_values);
+
+  if (rounding.total > fmax(best->total, engine->tol)) {
+    *best           = rounding;
+    engine->failure = TG_ROUNDED;
+  }
+  best->total     = total;
+  best->of_values = of_values;
 }

@@ -10,14 +10,19 @@ typedef PetscErrorCode TGPathFn(TGEngine *engine, TGStartRule start);
 /* continuation.c: from equations whose tops are large enough to rule, or whose corners and jumps are well rounded. */
 TGPathFn TGContinueInTops, TGContinueInWidths;
 
-/* After a solve with rounded equations: rounds them less until that no longer shows, or fails the attempt. */
-PetscErrorCode TGSharpen(TGEngine *engine);
+/* After a check of rounded equations: adds the rounding's error to the best estimate, and fails the attempt if it
+ * shows. */
+void TGAddRoundingError(TGEngine *engine);
 
 /* The widths of corners and jumps start as this part of the tolerance. */
 #define TG_FINAL_ROUNDING 1e-2
 
 /* march.c: by implicit steps in time, to a stable steady state. */
 TGPathFn TGMarch;
+
+/* Whether the equations have a corner, a jump or a pole at zero, or all but there, seen from one side of it. The other
+   functions are taken from the engine's spline. */
+bool TGIsRoughAtZero(TGEngine *engine, PetscInt function, PetscReal sign);
 
 /* The rest follow a check, and are about the engine's halved spline. */
 

@@ -8,7 +8,7 @@
 
 /* Work is counted in factorisations of the cell of one equation, about a third of a microsecond each with all that goes
    with it. These bound a solve that cannot succeed to seconds. */
-static const PetscReal work_of_first = 3e6, work_of_other = 2e5, work_in_all = 6e6;
+static const PetscReal work_of_linear = 3e6, work_of_first = 1e6, work_of_other = 2e5, work_in_all = 6e6;
 
 /* A large system may factor this many cells in an attempt, however long that takes. */
 static const PetscReal least_factored = 4000;
@@ -20,6 +20,9 @@ static const PetscReal good_enough = 1e-3;
 
 /* A guess that is fitted on a few cells may overshoot zero by this part of its size. */
 static const PetscReal guess_noise = 1e-2;
+
+/* A derivative is resolved to this across a smoothed jump, so that Newton's method sees the jump move. */
+static const PetscReal smoothed_jump_tol = 1e-3;
 
 /* How far a march starts from a start that may itself be an unstable solution, relative to its size. */
 static const PetscReal nudge = 1e-2;
@@ -49,7 +52,7 @@ static PetscErrorCode SolveBoldly(TGEngine *engine, TGStartRule start)
 
 typedef enum {
   REDUCED    = 1,
-  ROUNDED    = 2, /* mirrored, with smooth jumps */
+  ROUNDED    = 2, /* for rounded equations alone: mirrored, and with smooth jumps */
   LIFTED     = 4, /* by 1, since an equation is often undefined or flat just at 0 */
   LOWERED    = 8,
   LINEAR_TOO = 16, /* the rest are for nonlinear problems alone */
@@ -75,10 +78,9 @@ static const Attempt attempts[] = {
     {"Newton's method with little damping", SolveBoldly, GUESS_ONLY, true},
     {"the start plus 1", SolveDirectly, LIFTED | BY_VALUES, true},
     {"the start minus 1", SolveDirectly, LOWERED | BY_VALUES, true},
-    {"the start, with rounded equations", SolveDirectly, ROUNDED | FOR_DOUBTS, false},
-    {"continuation in the highest derivatives, with rounded equations", TGContinueInTops, ROUNDED, false},
-    {"marching in time, with rounded equations", TGMarch, ROUNDED | IN_TIME | FOR_DOUBTS, false},
 };
+
+enum { ATTEMPTS = PETSC_STATIC_ARRAY_LENGTH(attempts) };
 
 typedef struct {
   TGForms     *forms;
@@ -87,7 +89,10 @@ typedef struct {
   PetscReal    tol, length;
   TGFinding   *finding;
   int          tried;
-  bool         is_over;
+  bool         is_over, is_rounded; /* the search; and the equations in hand */
+
+  /* By the flux and the rounding: a solution was found but not resolved, and another start would find it again. */
+  bool is_spent[2][2];
 
   bool      knows_signs;
   PetscReal signs[TG_MAX_FUNCTIONS]; /* the side of zero that each function's data keep to, or 0 */
@@ -128,7 +133,9 @@ static PetscErrorCode GetEngine(Search *search, unsigned form, TGEngine **ready)
 {
   const TGModel  *model  = search->forms->models[form];
   TGEngine       *engine = &search->forms->engines[form];
-  const PetscReal work   = search->tried < 2 && !search->finding->best.spline.cells ? work_of_first : work_of_other;
+  const PetscReal work   = search->tried < 2 && !search->finding->best.spline.cells
+                               ? (model->is_linear ? work_of_linear : work_of_first)
+                               : work_of_other;
   /* The spline's system, and that on twice its cells. */
   const PetscReal cell_bytes = 4 * sizeof(PetscReal) *
                                (PetscReal)(TGCellBlockSize(model) + 16 * TGCellRows(model) + TG_K * model->entry_count +
@@ -138,21 +145,23 @@ static PetscErrorCode GetEngine(Search *search, unsigned form, TGEngine **ready)
   if (!engine->model) PetscCall(TGEngineCreate(model, engine));
   TGEquationsRestore(&engine->equations);
   TGTruncate(engine, search->length);
-  engine->equations.error   = PETSC_SUCCESS;
-  engine->run               = search->run;
-  engine->tally             = &search->finding->tally;
-  engine->tol               = search->tol;
-  engine->rounding          = TG_FINAL_ROUNDING * search->tol;
-  engine->is_pinned         = false;
-  engine->conditioning      = 1;
-  engine->failure           = TG_SUCCESS;
-  engine->sizes.core        = INFINITY;
-  engine->sizes.tol         = search->tol;
-  engine->sizes.strictness  = TG_LOOSE;
-  engine->best.spline.cells = 0;
-  engine->most_cells        = (PetscInt)(most_bytes / cell_bytes);
-  engine->most_factored     = engine->tally->factored_cells + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
-  *ready                    = engine;
+  engine->equations.error = PETSC_SUCCESS;
+  engine->run             = search->run;
+  engine->tally           = &search->finding->tally;
+  engine->tol             = search->tol;
+  engine->rounding        = TG_FINAL_ROUNDING * search->tol;
+  engine->is_pinned = engine->is_checked = false;
+  engine->equations.easing.smooths       = form & TG_FORM_SMOOTH;
+  engine->sizes.jump_tol                 = form & TG_FORM_SMOOTH ? smoothed_jump_tol : INFINITY;
+  engine->conditioning                   = 1;
+  engine->failure                        = TG_SUCCESS;
+  engine->sizes.core                     = INFINITY;
+  engine->sizes.tol                      = search->tol;
+  engine->sizes.strictness               = TG_LOOSE;
+  engine->best.spline.cells              = 0;
+  engine->most_cells                     = (PetscInt)(most_bytes / cell_bytes);
+  engine->most_factored = engine->tally->factored_cells + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
+  *ready                = engine;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,7 +199,8 @@ static bool Suits(const Search *search, const Attempt *attempt, const TGModel *m
 
   if (search->finding->best.spline.cells > 0 && search->finding->failure == TG_SUCCESS && !(traits & FOR_DOUBTS))
     return false;
-  if (model->is_linear) return traits & LINEAR_TOO;
+  if (model->is_linear) return traits & LINEAR_TOO && !search->is_rounded;
+  if (traits & ROUNDED && !search->is_rounded) return false;
   if (traits & (IN_TIME | REDUCED) && model->user_constant_count > 0) return false;
   if (traits & (REDUCED | LIFTED | LOWERED) && search->start.given) return false;
   return (!(traits & REDUCED) || is_one) && (!(traits & GUESS_ONLY) || search->start.given);
@@ -224,12 +234,11 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   else PetscCall(attempt->path(engine, start));
   if (TGIsInfinite(engine->model) && !TGEngineFailed(engine)) PetscCall(TGLengthen(engine, search->length));
   else if (TGIsInfinite(engine->model)) engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
-  if (!(attempt->traits & ROUNDED)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!search->is_rounded) PetscFunctionReturn(PETSC_SUCCESS);
   /* What has not been held to the equations as they are is no answer to them. */
-  if (TGEngineFailed(engine) || RejectMirrors(search, engine)) {
-    engine->best.spline.cells = 0;
-    engine->failure           = TGEngineFailed(engine) ? engine->failure : TG_WRONG_SIGN;
-  } else PetscCall(TGSharpen(engine));
+  if (!engine->is_checked) engine->best.spline.cells = 0;
+  else if (RejectMirrors(search, engine)) engine->failure = TG_WRONG_SIGN;
+  else TGAddRoundingError(engine);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -281,9 +290,9 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
   PetscFunctionBegin;
   PetscCall(Doubt(search, engine, &found));
   const int rank = Rank(&found, search->tol), old_rank = Rank(finding, search->tol);
-  PetscCall(PetscInfo(NULL, "From %s%s: %s%s%s\n", attempt->name, form & TG_FORM_FLUX ? ", with fluxes" : "",
-                      TGFailureNames[found.failure], found.is_unstable ? ", but unstable" : "",
-                      found.has_left_side ? ", but of the wrong sign" : ""));
+  PetscCall(PetscInfo(NULL, "From %s%s%s: %s%s%s\n", attempt->name, search->is_rounded ? ", rounded" : "",
+                      form & TG_FORM_FLUX ? ", with fluxes" : "", TGFailureNames[found.failure],
+                      found.is_unstable ? ", but unstable" : "", found.has_left_side ? ", but of the wrong sign" : ""));
   if (search->tried++ == 0 || rank > old_rank ||
       (rank == old_rank && rank > 0 && found.failure != TG_SUCCESS &&
        TGEstimateIsBetter(&found.best.estimate, &finding->best.estimate, search->tol))) {
@@ -293,6 +302,8 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
   }
   const bool is_limited =
       found.failure == TG_ROUND_OFF && found.best.spline.cells > 0 && found.best.estimate.total < good_enough;
+  search->is_spent[form & TG_FORM_FLUX][search->is_rounded] |=
+      found.failure != TG_SUCCESS && found.best.spline.cells > 0 && found.best.estimate.of_values < good_enough;
   search->is_over =
       rank == BEST_RANK || is_limited || found.failure == TG_SOLVER_EXHAUSTED ||
       (engine->model->is_linear && found.failure >= TG_ROUND_OFF) ||
@@ -319,14 +330,34 @@ static PetscErrorCode GetRoundedEngine(Search *search, unsigned *form, TGEngine 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Rounded equations cost more, so they come first only where those as typed are likely to fail. */
+static PetscErrorCode NeedsRounding(Search *search, bool *needs)
+{
+  TGModel  *smooth = NULL;
+  TGEngine *engine;
+
+  PetscFunctionBegin;
+  *needs = false;
+  if (search->forms->models[0]->is_linear) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGFormsGetModel(search->forms, TG_FORM_SMOOTH, &smooth));
+  PetscCall(GetEngine(search, 0, &engine));
+  PetscCall(FindSigns(search, engine));
+  *needs = smooth != NULL;
+  for (PetscInt j = 0; j < engine->model->user_function_count && !*needs; j++)
+    *needs = search->signs[j] != 0 && TGIsRoughAtZero(engine, j, search->signs[j]);
+  PetscCall(engine->equations.error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Try(Search *search, const Attempt *attempt, unsigned form)
 {
   TGEngine *engine;
 
   PetscFunctionBegin;
   if (!Suits(search, attempt, search->forms->models[form])) PetscFunctionReturn(PETSC_SUCCESS);
+  if (search->is_spent[form][search->is_rounded] && !(attempt->traits & ROUNDED)) PetscFunctionReturn(PETSC_SUCCESS);
   do {
-    PetscCall(attempt->traits & ROUNDED ? GetRoundedEngine(search, &form, &engine) : GetEngine(search, form, &engine));
+    PetscCall(search->is_rounded ? GetRoundedEngine(search, &form, &engine) : GetEngine(search, form, &engine));
     if (!engine) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(Follow(search, attempt, engine));
     PetscCall(engine->equations.error);
@@ -342,6 +373,7 @@ PetscErrorCode TGSearch(TGForms *forms, const TGRun *run, const TGFunction *give
   TGModel  *model  = forms->models[0];
   Search    search = {forms, run, {given ? given : model->guess, .cells = cells}, .tol = tol, .finding = finding};
   TGEngine *engine;
+  bool      rounds_first = false;
 
   PetscFunctionBegin;
   finding->tally.solver_error = NAN;
@@ -350,11 +382,13 @@ PetscErrorCode TGSearch(TGForms *forms, const TGRun *run, const TGFunction *give
     PetscCall(TGChooseLength(engine, search.start, &search.length));
     PetscCall(engine->equations.error);
   }
-  for (unsigned form = 0; form <= TG_FORM_FLUX && !search.is_over && (form == 0 || finding->failure != TG_SUCCESS);
-       form++) {
-    PetscCall(TGFormsGetModel(forms, form, &model));
-    for (size_t i = 0; model && i < PETSC_STATIC_ARRAY_LENGTH(attempts) && !search.is_over; i++)
-      PetscCall(Try(&search, &attempts[i], form));
+  PetscCall(NeedsRounding(&search, &rounds_first));
+  for (size_t i = 0; i < 2 * ATTEMPTS && !search.is_over; i++) {
+    search.is_rounded = (i < ATTEMPTS) == rounds_first;
+    PetscCall(Try(&search, &attempts[i % ATTEMPTS], 0));
+    if (search.is_over || finding->failure == TG_SUCCESS) continue;
+    PetscCall(TGFormsGetModel(forms, TG_FORM_FLUX, &model));
+    if (model) PetscCall(Try(&search, &attempts[i % ATTEMPTS], TG_FORM_FLUX));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

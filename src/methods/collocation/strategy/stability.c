@@ -9,6 +9,31 @@ static const PetscReal negative_response = 0.02;
 /* A function has left its side of zero if it is beyond it by this many tolerances of its size. */
 static const PetscReal sign_slack = 1;
 
+/* Rough equations depart from a line by the second of these, within the first of zero; both relative to the size. */
+static const PetscReal near_zero = 1e-6, rough_bend = 1e-2;
+
+bool TGIsRoughAtZero(TGEngine *engine, PetscInt function, PetscReal sign)
+{
+  TGEquations    *equations = &engine->equations;
+  const TGValues  values    = {equations->probed.rows, NULL, NULL};
+  const PetscInt  own       = engine->model->functions[function].first;
+  const PetscReal size      = sign * equations->sizes[own];
+  const PetscReal u[TG_K]   = {0, near_zero * size, -near_zero * size, near_zero * size / 2, size, size, size, size};
+  const TGPiece   piece     = {engine->spline.cells / 2, 0.4, 0};
+
+  TGEquationsPlace(equations, &engine->spline, (TGCellRange){.count = 1, .pieces = &piece});
+  TGEquationsLoad(equations, &engine->spline, engine->spline.values, (TGCellRange){.count = 1, .pieces = &piece},
+                  equations->variables);
+  memcpy(equations->variables[own], u, sizeof u);
+  TGEquationsCallModel(equations, TG_K, values);
+  const PetscReal *f      = values.rows[equations->balances[function]];
+  const PetscReal  across = f[1] + f[2] - 2 * f[0], beside = f[1] + f[0] - 2 * f[3], range = fabs(f[4] - f[0]);
+  const PetscReal  bend = fabs(across) + fabs(beside) - 16 * PETSC_MACHINE_EPSILON * fabs(f[0]);
+  if (!(bend <= rough_bend * (fabs(f[1] - f[0]) + near_zero * range))) return true;
+  /* A power between 1 and 2 bends little, but not as a parabola does. */
+  return bend > 100 * near_zero * near_zero * range && fabs(across - 4 * beside) > 5 * rough_bend * bend;
+}
+
 static bool HasMaximumPrinciple(const TGCollocation *system)
 {
   const TGModel *model = system->mesh->model;

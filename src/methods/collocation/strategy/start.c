@@ -17,7 +17,7 @@ static const PetscReal root_tolerance = 1e-3;
 /* Above this Peclet number, and where it outweighs the reaction, convection makes the reduced problem another one. */
 static const PetscReal strong_convection = 10;
 
-enum { GUESS_ROUNDS = 12, ROOT_ROUNDS = 2, FITTING_PARTS = 4, MOST_FITTED_CELLS = 4096 };
+enum { GUESS_CELLS = 8, GUESS_ROUNDS = 12, ROOT_ROUNDS = 2, FITTING_PARTS = 4, MOST_FITTED_CELLS = 4096 };
 
 /* The values to fit lie where a residual's equations would. */
 static PetscReal *Fitted(const TGEngine *engine, PetscInt function, PetscInt cell)
@@ -140,7 +140,7 @@ PetscErrorCode TGRoughStart(TGEngine *engine, TGStartRule rule)
   spline->nodes[1] = (TGPlace){engine->b, 0};
   TGSplineSetWidths(spline);
   PetscCall(PetscArrayzero(spline->values, TGSplineLength(spline)));
-  PetscCall(TGCutsDivide(&engine->cuts, spline, 0, PetscMax(rule.cells, TG_LEAST_CELLS)));
+  PetscCall(TGCutsDivide(&engine->cuts, spline, 0, PetscMax(rule.cells, rule.given ? GUESS_CELLS : TG_LEAST_CELLS)));
   /* A mark takes the place of a node that is all but on it. */
   for (PetscInt i = 0; i < engine->cuts.count * engine->mark_count; i++) {
     TGPlace      *cut  = &engine->cuts.places[i / engine->mark_count];
