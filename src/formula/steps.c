@@ -199,3 +199,29 @@ static TGTerm Smooth(TGGraph *graph, TGTerm term, const TGNode *node, const TGTe
 }
 
 TGTerm TGSmoothJumps(TGGraph *graph, TGTerm term) { return TGMap(graph, term, Smooth, &term); }
+
+static bool IsSteep(TGOperation operation)
+{
+  static const TGOperation steep[] = {TG_OP_EXP,  TG_OP_EXPM1, TG_OP_SINH, TG_OP_COSH, TG_OP_TANH,
+                                      TG_OP_SECH, TG_OP_ERF,   TG_OP_ERFC, TG_OP_ATAN};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(steep); i++)
+    if (operation == steep[i]) return true;
+  return false;
+}
+
+static TGTerm Flatten(TGGraph *graph, TGTerm term, const TGNode *node, const TGTerm images[], void *context)
+{
+  const TGOperation operation = node->operation;
+
+  (void)context;
+  if (!IsSteep(operation) || !(node->uses & TG_USES_FUNCTION)) return TGRebuild(graph, term, node, images);
+
+  const TGTerm whole = TGRebuild(graph, term, node, images), spread = Spread(graph, images[0]);
+  if (spread == TG_ZERO || TGUses(graph, spread, TG_USES_FUNCTION)) return whole;
+
+  const TGTerm stretch = TGCall(graph, TG_OP_SQRT, TGAdd(graph, TG_ONE, TGMultiply(graph, spread, spread)));
+  return TGCall(graph, operation, TGDivide(graph, images[0], stretch));
+}
+
+TGTerm TGFlattenSteepFunctions(TGGraph *graph, TGTerm term) { return TGMap(graph, term, Flatten, NULL); }

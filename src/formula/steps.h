@@ -18,4 +18,7 @@ void TGDecideStepsByPiece(TGGraph *graph, int count, TGTerm terms[]);
    of |dg/du| times that function's TG_SYMBOL_WIDTH. */
 TGTerm TGSmoothJumps(TGGraph *graph, TGTerm term);
 
+/* Divides the argument g of each exponential or sigmoid by sqrt(1 + w^2), where g is linear in the functions. */
+TGTerm TGFlattenSteepFunctions(TGGraph *graph, TGTerm term);
+
 #endif

@@ -54,7 +54,7 @@ typedef struct {
 /* Other ways to write the same problem, which may be combined. */
 typedef enum {
   TG_FORM_FLUX   = 1, /* each primed bracket with a varying coefficient is a flux, and not only those that jump */
-  TG_FORM_SMOOTH = 2  /* each jump at a value of the functions is a tanh of the batch's widths */
+  TG_FORM_SMOOTH = 2 /* each jump at a value of the functions is a tanh of the batch's widths, and nothing is steeper */
 } TGModelForm;
 
 typedef struct TGModel TGModel;
@@ -109,6 +109,8 @@ struct TGModel {
   PetscBool is_linear;     /* the equations, integrands and conditions are known to be affine in the variables */
   PetscBool is_autonomous; /* the equations are known not to use x */
   PetscBool is_by_f;       /* it was given by -f or its callbacks, or is one of the paper's examples */
+
+  PetscBool has_smoothed_jumps; /* it is a smooth form, and more than steep functions have changed */
 
   TGFunction   *guess;  /* of the user's functions; may be NULL */
   TGScalarForm *scalar; /* the same problem as one reaction-diffusion equation, if it was given so */

@@ -148,6 +148,8 @@ void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TG
   else if (finding->has_left_side && model->user_function_count == 1 && model->functions[0].typed_order == 2)
     TGWarn(record,
            "the solution found changes sign, though its data do not, so there may be others; choose one with -guess");
+  if (finding->is_singular && finding->failure == TG_SUCCESS)
+    TGWarn(record, "the Jacobian is singular at this solution, so it may be one of a family");
   if (finding->has_collapsed)
     TGWarn(record,
            "the guess collapsed to the solution %s = 0; for another, try a larger -guess, or a condition that "

@@ -249,9 +249,10 @@ static PetscErrorCode Define(const TGForm *form, unsigned forms, TGModel *model)
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&data));
-  *data       = (TGCompiled){.statement = statement, .forms = forms, .batch = 1};
-  model->data = data;
-  model->ops  = &smooth;
+  *data                     = (TGCompiled){.statement = statement, .forms = forms, .batch = 1};
+  model->data               = data;
+  model->ops                = &smooth;
+  model->has_smoothed_jumps = form->has_smoothed_jumps ? PETSC_TRUE : PETSC_FALSE;
   statement->references++;
   model->point_count = statement->point_count;
   PetscCall(PetscMalloc1(statement->point_count, &model->points));

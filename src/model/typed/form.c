@@ -189,10 +189,12 @@ PetscErrorCode TGFormCreate(TGStatement *statement, unsigned forms, TGForm *form
   }
   PetscCall(TGFormResolveConditions(form));
   for (int f = 0; (forms & TG_FORM_SMOOTH) && f < form->function_count; f++) {
-    const TGTerm sharp = form->equations[f];
+    const TGTerm sharp   = form->equations[f];
+    const TGTerm flatter = TGFlattenSteepFunctions(graph, sharp);
 
-    form->equations[f] = TGSmoothJumps(graph, sharp);
-    form->is_smoothed  = form->is_smoothed || form->equations[f] != sharp;
+    form->equations[f] = TGSmoothJumps(graph, flatter);
+    form->has_smoothed_jumps |= form->equations[f] != flatter;
+    form->is_smoothed = form->is_smoothed || form->equations[f] != sharp;
   }
   PetscCall(graph->failure);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -21,7 +21,7 @@ typedef struct {
   int    orders[TG_FORM_MAX_FUNCTIONS], flux_of[TG_FORM_MAX_FUNCTIONS];
   TGTerm equations[TG_FORM_MAX_FUNCTIONS];
   int    origins[TG_FORM_MAX_FUNCTIONS]; /* the typed equation that each is, or -1 for that of a flux */
-  bool   is_smoothed;
+  bool   is_smoothed, has_smoothed_jumps;
 
   /* The graph owns these. */
   TGTerms           conditions, integrands;

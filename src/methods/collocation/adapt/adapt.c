@@ -162,6 +162,7 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
   PetscFunctionBegin;
   PetscCall(TGEngineMeasure(engine));
   TGEngineSetWidths(engine);
+  engine->target = aims->target;
   PetscCall(SolveOnMesh(engine, progress,
                         fmin(fmax(newton_share * progress->last_tail, aims->tol / 10), loosest_newton), &outcome));
   if (progress->rounds++ == 0) aims->first_iterations = outcome.iterations;

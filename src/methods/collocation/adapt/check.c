@@ -183,5 +183,10 @@ PetscErrorCode TGCheck(TGEngine *engine, PetscReal tol, bool final, bool patient
   TGSizesWeigh(sizes, &engine->halved);
   verdict->defect = TGFindDefects(engine, final);
   Judge(engine, round_off, judgement, verdict);
+  /* The steps of a singular system mean nothing, unless a nonlinear one is solved exactly, as u^3 = 0 is by zero. */
+  if (engine->check.singular && (engine->model->is_linear || verdict->estimate.total > 0)) {
+    verdict->estimate.total = verdict->estimate.of_values = INFINITY;
+    verdict->is_round_off = verdict->is_settled = true;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

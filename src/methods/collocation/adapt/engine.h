@@ -79,6 +79,7 @@ typedef struct {
   PetscInt  *culprits; /* the function with the largest tail */
 
   PetscReal a, b;       /* the interval, with finite stand-ins for infinite ends */
+  PetscReal target;     /* of the tails */
   PetscReal rounding;   /* the widths of mirrors and jumps, relative to the sizes */
   bool      is_pinned;  /* see TGNewtonPinned() */
   bool      is_checked; /* the last check was a final one, whose system and sizes still stand */

@@ -18,6 +18,9 @@ enum { MOST_PARTS = 4, COARSENING_SWEEPS = 2 };
 
 static const PetscReal joining_margin = 10;
 
+/* The tail that a mirrored function may have, beside its own least value in the cell. */
+static const PetscReal local_tail = 1e-2;
+
 static PetscReal LastTerms(const PetscReal series[TG_K]) { return fabs(series[TG_K - 1]) + fabs(series[TG_K - 2]) / 4; }
 
 static PetscReal TailOf(const TGEngine *engine, PetscInt g, PetscReal last_terms, PetscReal h)
@@ -28,6 +31,20 @@ static PetscReal TailOf(const TGEngine *engine, PetscInt g, PetscReal last_terms
   for (PetscInt e = 0; e < fold; e++) last_terms *= h;
   for (PetscInt e = 0; e > fold; e--) last_terms /= h;
   return last_terms * TGBasisGet()->peaks[fold - TG_LEAST_FOLD];
+}
+
+/* A mirrored equation turns within its width of zero, so near there a function is resolved beside its own value. */
+static PetscReal WeightOf(const TGEngine *engine, PetscInt g, PetscInt cell)
+{
+  const TGSpline *spline = &engine->spline;
+  const TGEasing *easing = &engine->equations.easing;
+  const TGGauge   gauge  = engine->sizes.gauges[g];
+  const PetscReal weight = engine->sizes.weights[g * spline->cells + cell];
+
+  if (!easing->mirrors || gauge.below >= 0 || easing->signs[gauge.function] == 0) return weight;
+  const PetscReal least =
+      fmin(fabs(spline->values[TGStateAt(spline, cell) + g]), fabs(spline->values[TGStateAt(spline, cell + 1) + g]));
+  return fmax(weight, engine->target / (local_tail * fmax(least, easing->widths[gauge.function])));
 }
 
 PetscReal TGFindTails(TGEngine *engine)
@@ -44,9 +61,9 @@ PetscReal TGFindTails(TGEngine *engine)
 
     if (j < 0 || sizes->gauges[g].role == TG_IGNORED) continue;
     for (PetscInt cell = 0; cell < spline->cells; cell++) {
-      const PetscReal h    = spline->widths[cell];
-      const PetscReal tail = TailOf(engine, g, LastTerms(spline->values + TGTopAt(spline, j, cell)), h) *
-                             sizes->weights[g * spline->cells + cell];
+      const PetscReal h = spline->widths[cell];
+      const PetscReal tail =
+          TailOf(engine, g, LastTerms(spline->values + TGTopAt(spline, j, cell)), h) * WeightOf(engine, g, cell);
 
       if (isnan(tail)) return NAN;
       if (tail <= engine->tails[cell] || h < least) continue;
@@ -167,10 +184,12 @@ static bool CanJoin(const TGEngine *engine, PetscInt cell, PetscReal target)
     last_terms[j] = LastTerms(series);
   }
   for (PetscInt g = 0; g < sizes->count; g++) {
-    const PetscReal *weights = sizes->weights + g * spline->cells + cell;
-    const PetscInt   j       = sizes->gauges[g].function;
 
-    if (j >= 0 && TailOf(engine, g, last_terms[j], h) * fmax(weights[0], weights[1]) > target) return false;
+    const PetscInt j = sizes->gauges[g].function;
+
+    if (j >= 0 &&
+        TailOf(engine, g, last_terms[j], h) * fmax(WeightOf(engine, g, cell), WeightOf(engine, g, cell + 1)) > target)
+      return false;
   }
   return true;
 }
@@ -210,6 +229,7 @@ static PetscErrorCode JoinOnce(TGEngine *engine, PetscReal target)
 PetscErrorCode TGCoarsen(TGEngine *engine, PetscReal target)
 {
   PetscFunctionBegin;
+  engine->target = target;
   PetscCall(TGEngineBind(engine, &engine->system, &engine->spline));
   for (int sweep = 0; sweep < COARSENING_SWEEPS; sweep++) {
     PetscCall(TGEngineMeasure(engine));

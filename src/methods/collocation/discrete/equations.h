@@ -21,7 +21,6 @@ typedef struct {
   bool       scales_tops;
   PetscReal *top_factors; /* multiply the tops, as a larger eps would */
 
-  bool       smooths; /* the model is a smooth form */
   bool       mirrors;
   PetscReal *signs;  /* where not 0, the function's equation is mirrored from that side: see mirror.c */
   PetscReal *widths; /* over which mirrors and jumps are rounded */

@@ -24,7 +24,7 @@ static void EvaluateAtZero(TGEquations *equations, PetscInt function, PetscInt c
 {
   const PetscReal width      = equations->easing.widths[function];
   const PetscInt  own        = equations->model->functions[function].first;
-  bool            is_defined = equations->easing.smooths;
+  bool            is_defined = equations->model->has_smoothed_jumps;
 
   TGEquationsSilence(equations, function, true);
   if (is_defined) {

@@ -23,9 +23,9 @@ static const PetscReal rounding_margin = 4;
 /* The mesh must resolve the rounding, so a step's tolerance is this part of the rounding's error. */
 static const PetscReal rounding_share = 0.01;
 
-enum { MOST_STARTS = 5, FIRST_ROUNDS = 12, MOST_PASSING_CELLS = 3000 };
+enum { MOST_STARTS = 5, FIRST_ROUNDS = 12, WIDTH_ROUNDS = 16, MOST_PASSING_CELLS = 3000 };
 
-/* For the widths, t is 1 at TG_FINAL_ROUNDING, and goes on below that for as long as the rounding shows. */
+/* For the widths, t is 1 at TG_FINAL_ROUNDING. From a top of 1, it goes on down for as long as the rounding shows. */
 typedef struct {
   TGEngine *engine;
   bool      in_widths;
@@ -93,7 +93,10 @@ static void Arrive(Homotopy *homotopy, PetscReal t, const TGAdaptation *aims)
 
 static bool HasArrived(const Homotopy *homotopy)
 {
-  return homotopy->t <= 1 && homotopy->rounding_error <= homotopy->engine->tol / 2;
+  const PetscReal tol = homotopy->engine->tol;
+
+  if (homotopy->top > 1) return homotopy->t <= 1;
+  return homotopy->rounding_error <= tol / 2 || homotopy->t < tol * TG_FINAL_ROUNDING;
 }
 
 static PetscErrorCode Begin(Homotopy *homotopy, TGStartRule start)
@@ -145,9 +148,9 @@ static PetscErrorCode Step(Homotopy *homotopy)
   PetscFunctionBegin;
   aims.target      = fmin(aims.target, homotopy->target);
   aims.is_thorough = homotopy->in_widths;
-  if (homotopy->in_widths) aims.rounds = 2 * FIRST_ROUNDS;
-  PetscCall(TGCoarsen(engine, aims.target));
+  if (homotopy->in_widths) aims.rounds = WIDTH_ROUNDS;
   PetscCall(TGSplineCopy(&engine->spline, &homotopy->last));
+  PetscCall(TGCoarsen(engine, aims.target));
   PetscCall(MakeRoom(engine, aims.target));
   PetscCall(TGAdapt(engine, &aims));
   PetscCall(PetscInfo(NULL, " continuation to %.3g: %s\n", next, TGFailureNames[engine->failure]));
@@ -198,8 +201,7 @@ static PetscErrorCode Continue(Homotopy *homotopy)
   if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   homotopy->ratio    = first_ratio;
   engine->most_cells = PetscMin(most_cells, PetscMax(MOST_PASSING_CELLS, 4 * engine->spline.cells));
-  while (!TGEngineFailed(engine) && !HasArrived(homotopy) && homotopy->t > engine->tol * TG_FINAL_ROUNDING)
-    PetscCall(Step(homotopy));
+  while (!TGEngineFailed(engine) && !HasArrived(homotopy)) PetscCall(Step(homotopy));
   engine->most_cells = most_cells;
   if (homotopy->in_widths && homotopy->t * TG_FINAL_ROUNDING * engine->tol < passing_tol * passing_tol) {
     engine->failure = TG_SUCCESS;
@@ -245,4 +247,26 @@ void TGAddRoundingError(TGEngine *engine)
   }
   best->total     = total;
   best->of_values = of_values;
+}
+
+PetscErrorCode TGSharpen(TGEngine *engine)
+{
+  Homotopy homotopy = {engine, true, 1, .t = 1, .target = engine->tol, .rounding_error = engine->best.estimate.total};
+  TGCandidate kept  = {0};
+
+  PetscFunctionBegin;
+  if (engine->rounding != TG_FINAL_ROUNDING * engine->tol) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGCandidateCopy(&engine->best, &kept));
+  engine->best.spline.cells = 0;
+  engine->failure           = TG_SUCCESS;
+  PetscCall(Continue(&homotopy));
+  memcpy(engine->best.far_degrees, kept.far_degrees, sizeof kept.far_degrees);
+  if (!TGEngineFailed(engine)) TGAddRoundingError(engine);
+  else engine->best.spline.cells = 0;
+  if (engine->best.spline.cells == 0 || !TGEstimateIsBetter(&engine->best.estimate, &kept.estimate, engine->tol)) {
+    PetscCall(TGCandidateCopy(&kept, &engine->best));
+    engine->failure = TG_ROUNDED;
+  }
+  PetscCall(TGSplineReset(&kept.spline));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,6 +14,9 @@ TGPathFn TGContinueInTops, TGContinueInWidths;
  * shows. */
 void TGAddRoundingError(TGEngine *engine);
 
+/* Where it does, rounds less until it no longer shows. The best answer gets no worse. */
+PetscErrorCode TGSharpen(TGEngine *engine);
+
 /* The widths of corners and jumps start as this part of the tolerance. */
 #define TG_FINAL_ROUNDING 1e-2
 

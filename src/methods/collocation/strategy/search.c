@@ -151,17 +151,17 @@ static PetscErrorCode GetEngine(Search *search, unsigned form, TGEngine **ready)
   engine->tol             = search->tol;
   engine->rounding        = TG_FINAL_ROUNDING * search->tol;
   engine->is_pinned = engine->is_checked = false;
-  engine->equations.easing.smooths       = form & TG_FORM_SMOOTH;
-  engine->sizes.jump_tol                 = form & TG_FORM_SMOOTH ? smoothed_jump_tol : INFINITY;
-  engine->conditioning                   = 1;
-  engine->failure                        = TG_SUCCESS;
-  engine->sizes.core                     = INFINITY;
-  engine->sizes.tol                      = search->tol;
-  engine->sizes.strictness               = TG_LOOSE;
-  engine->best.spline.cells              = 0;
-  engine->most_cells                     = (PetscInt)(most_bytes / cell_bytes);
-  engine->most_factored = engine->tally->factored_cells + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
-  *ready                = engine;
+
+  engine->sizes.jump_tol    = model->has_smoothed_jumps ? smoothed_jump_tol : INFINITY;
+  engine->conditioning      = 1;
+  engine->failure           = TG_SUCCESS;
+  engine->sizes.core        = INFINITY;
+  engine->sizes.tol         = search->tol;
+  engine->sizes.strictness  = TG_LOOSE;
+  engine->best.spline.cells = 0;
+  engine->most_cells        = (PetscInt)(most_bytes / cell_bytes);
+  engine->most_factored     = engine->tally->factored_cells + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
+  *ready                    = engine;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -239,6 +239,7 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   if (!engine->is_checked) engine->best.spline.cells = 0;
   else if (RejectMirrors(search, engine)) engine->failure = TG_WRONG_SIGN;
   else TGAddRoundingError(engine);
+  if (engine->failure == TG_ROUNDED) PetscCall(TGSharpen(engine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -283,7 +284,7 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
                         .failure     = engine->failure,
                         .failure_x   = engine->failure_x,
                         .failure_u   = engine->failure_u,
-                        .is_singular = engine->system.singular,
+                        .is_singular = engine->is_checked && engine->check.singular,
                         .detour      = attempt->is_detour ? attempt->name : NULL,
                         .end_layer   = engine->end_layer};
 
@@ -342,7 +343,7 @@ static PetscErrorCode NeedsRounding(Search *search, bool *needs)
   PetscCall(TGFormsGetModel(search->forms, TG_FORM_SMOOTH, &smooth));
   PetscCall(GetEngine(search, 0, &engine));
   PetscCall(FindSigns(search, engine));
-  *needs = smooth != NULL;
+  *needs = smooth && smooth->has_smoothed_jumps;
   for (PetscInt j = 0; j < engine->model->user_function_count && !*needs; j++)
     *needs = search->signs[j] != 0 && TGIsRoughAtZero(engine, j, search->signs[j]);
   PetscCall(engine->equations.error);
@@ -355,7 +356,9 @@ static PetscErrorCode Try(Search *search, const Attempt *attempt, unsigned form)
 
   PetscFunctionBegin;
   if (!Suits(search, attempt, search->forms->models[form])) PetscFunctionReturn(PETSC_SUCCESS);
-  if (search->is_spent[form][search->is_rounded] && !(attempt->traits & ROUNDED)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (search->is_spent[form][search->is_rounded] &&
+      !(attempt->traits & ROUNDED && search->finding->failure != TG_ROUNDED))
+    PetscFunctionReturn(PETSC_SUCCESS);
   do {
     PetscCall(search->is_rounded ? GetRoundedEngine(search, &form, &engine) : GetEngine(search, form, &engine));
     if (!engine) PetscFunctionReturn(PETSC_SUCCESS);
