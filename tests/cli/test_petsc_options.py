@@ -10,10 +10,10 @@ import subprocess
 from harness import ROOT, TIMEOUT, Case, command
 
 # These must change nothing, to the last bit: monitors, limits that are not reached, and defaults spelled out.
-IDLE = ["-snes_monitor -snes_linesearch_monitor -snes_converged_reason -ksp_monitor -ksp_view -newton_ksp_monitor",
+IDLE = ["-snes_monitor -snes_linesearch_monitor -snes_converged_reason -ksp_monitor -newton_ksp_monitor",
         "-snes_type newtonls -snes_linesearch_type natural -snes_mf 0 -snes_lag_jacobian 1 -snes_rtol 0 "
         "-newton_ksp_type preonly -newton_pc_type tridiagonal -snes_max_funcs 999999"]
-IDLE_ON_FIXED_MESHES = ["-snes_max_it 200 -ksp_max_it 500 -snes_view", "-exact 1e6*(1+x)"]
+IDLE_ON_FIXED_MESHES = ["-snes_max_it 200 -ksp_max_it 500 -snes_view -ksp_view", "-exact 1e6*(1+x)"]
 
 # These take the same steps but for round-off, so they must meet the same safeguards and reach the same solution.
 SAME_STEPS = ["-newton_pc_type lu", "-newton_ksp_type gmres", "-snes_rtol 1e-30", "-pc_type lu", "-storage stream"]

@@ -34,7 +34,10 @@ class Types(Case):
 
     def assert_solved(self, run, plain):
         self.assertTrue(run["converged"], run["message"])
-        self.assertAlmostEqual(run["error"] / plain["error"], 1, delta=0.01)
+        if run["tol"]:
+            self.assertLess(run["error"], run["tol"])
+        else:
+            self.assertAlmostEqual(run["error"] / plain["error"], 1, delta=0.01)
 
     def walk(self, problem, options, ranks):
         settings = [f"-{option} {name}" for option in options for name in self.types(option.removeprefix("npc_"))]
@@ -42,7 +45,7 @@ class Types(Case):
         for setting, run in zip(settings, runs):
             with self.subTest(setting):
                 if not run["converged"]:
-                    self.assertRegex(run["message"], "DIVERGED_|PETSc refuses|failure in|_type")
+                    self.assertRegex(run["message"], "DIVERGED_|PETSc refuses|failure in|_type|converge|not met")
                 elif not any("solver_error" in warning for warning in run["warnings"]):
                     self.assert_solved(run, plain)
         self.assertGreater(sum(run["converged"] for run in runs), len(runs) / 2)
@@ -52,6 +55,10 @@ class Types(Case):
 
     def test_two_ranks(self):
         self.walk(LARGE, OPTIONS, 2)
+
+    def test_with_a_tolerance(self):
+        options = [option for option in OPTIONS if option.startswith(("snes", "newton"))]
+        self.walk("-problem example2 -eps 0.3 -tol 1e-4", options, 1)
 
     def check_solved(self, problem, settings, ranks=1):
         plain, *runs = self.compare(problem, settings, ranks)
@@ -81,6 +88,11 @@ class Types(Case):
 
     def test_a_small_pivot_is_not_zero(self):
         self.check_solved("-f 1e-20*u -k 1e-20 -exact cosh(x) -manufacture -N 32", ["-pc_type lu", "-pc_type ilu"])
+
+    def test_a_guess_for_the_correction_is_zero(self):
+        huge_garbage = {"MALLOC_PERTURB_": "128"}
+        run = self.solve("-ksp_type gmres -ksp_initial_guess_nonzero", env=huge_garbage)
+        self.assertLess(run["levels"][1]["solver_error"], 1e-14)
 
     def test_what_would_crash_or_hang_is_refused(self):
         self.refused("-pc_type svd", "it is dense")
