@@ -111,6 +111,9 @@ static PetscErrorCode NotePC(TypeOption option, TGLinearChoice *choice)
   TGCheckInput(ranks == 1 || EndsWith(option.inner, "sub_") || !IsAmong(option.type, serial), option.comm,
                "-%s%spc_type %s: PETSc's works on one rank only; use one rank, or another PC", option.prefix,
                option.inner, option.type);
+  TGCheckInput(strcmp(option.type, PCLMVM) != 0, option.comm,
+               "-%s%spc_type lmvm: it is made of an optimiser's updates, and tg has none; use another PC",
+               option.prefix, option.inner);
   if (!option.inner[0] || strcmp(option.type, PCMG) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSNPrintf(levels, sizeof levels, "-%s%spc_mg_levels", option.prefix, option.inner));
   PetscCall(PetscOptionsHasName(NULL, NULL, levels, &has_levels));

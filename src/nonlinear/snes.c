@@ -47,7 +47,7 @@ static PetscErrorCode Assemble(Mat matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetColumn(Mat entries, PetscInt column, Vec product)
+static PetscErrorCode SetColumn(Mat entries, PetscBool symmetric, PetscInt column, Vec product)
 {
   const PetscReal *values;
   PetscInt         first, end;
@@ -56,14 +56,17 @@ static PetscErrorCode SetColumn(Mat entries, PetscInt column, Vec product)
   PetscCall(VecGetOwnershipRange(product, &first, &end));
   PetscCall(VecGetArrayRead(product, &values));
   for (PetscInt row = first; row < end; row++) {
-    if (values[row - first] != 0 || row == column)
-      PetscCall(MatSetValue(entries, row, column, values[row - first], INSERT_VALUES));
+    const PetscReal value = symmetric ? values[row - first] / 2 : values[row - first];
+
+    if (value == 0 && row != column) continue;
+    PetscCall(MatSetValue(entries, row, column, value, ADD_VALUES));
+    if (symmetric) PetscCall(MatSetValue(entries, column, row, value, ADD_VALUES));
   }
   PetscCall(VecRestoreArrayRead(product, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ProbeEntries(const TGDiscreteSystem *system, Mat entries)
+static PetscErrorCode ProbeEntries(const TGDiscreteSystem *system, PetscBool symmetric, Mat entries)
 {
   PetscInt   size, first, end;
   PetscReal *values;
@@ -80,7 +83,7 @@ static PetscErrorCode ProbeEntries(const TGDiscreteSystem *system, Mat entries)
     for (PetscInt row = first; row < end; row++) values[row - first] = row == column;
     PetscCall(VecRestoreArrayWrite(unit, &values));
     PetscCall(MatMult(system->jacobian, unit, product));
-    PetscCall(SetColumn(entries, column, product));
+    PetscCall(SetColumn(entries, symmetric, column, product));
   }
   PetscCall(VecDestroy(&unit));
   PetscCall(VecDestroy(&product));
@@ -100,7 +103,7 @@ static PetscErrorCode FormJacobian(SNES snes, Vec x, Mat jacobian, Mat precondit
   if (preconditioner != system->jacobian) {
     if (system->ops->copy_entries)
       PetscCall(system->ops->copy_entries(system->data, &nonlinear->choice.linear, preconditioner));
-    else PetscCall(ProbeEntries(system, preconditioner));
+    else PetscCall(ProbeEntries(system, nonlinear->choice.linear.needs_symmetry, preconditioner));
   }
   /* That moves the base of a matrix-free operator. */
   if (jacobian != preconditioner && jacobian != system->jacobian) PetscCall(Assemble(jacobian));
@@ -150,6 +153,8 @@ static PetscErrorCode CreateEntries(TGNonlinear *nonlinear)
   PetscCall(MatCreateAIJ(nonlinear->comm, owned, owned, size, size, PetscMin(PROBED_ROW_LENGTH, owned), NULL,
                          PetscMin(PROBED_ROW_LENGTH, size - owned), NULL, &nonlinear->entries));
   PetscCall(MatSetOption(nonlinear->entries, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+  /* The pattern grows as entries cease to be zero, and PETSc's SOR keeps the buffers of the first grouping of rows. */
+  PetscCall(MatSetOption(nonlinear->entries, MAT_USE_INODES, PETSC_FALSE));
   /* Colouring needs the pattern beforehand. */
   PetscCall(FormJacobian(nonlinear->snes, system->x, nonlinear->entries, nonlinear->entries, nonlinear));
   PetscFunctionReturn(PETSC_SUCCESS);
