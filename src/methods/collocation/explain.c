@@ -103,7 +103,7 @@ static void ExplainAbsence(const TGModel *model, const TGFinding *finding, TGRec
         "the solution found passes through a pole of the equation, at %s = %.6g near %s = %.6g, so it is a false one; "
         "try a -guess on the right side of the pole",
         name, finding->failure_u, model->variable, finding->failure_x);
-  else if (finding->failure == TG_SOLVER_EXHAUSTED)
+  else if (finding->failure == TG_SOLVER_EXHAUSTED || finding->tally.is_chosen_solver)
     TGFail(record, TG_DIVERGED_NEWTON, "the nonlinear solve ended with %s; try the default -snes_ and -newton_ options",
            reason);
   else if (finding->failure == TG_SINGULAR)

@@ -132,8 +132,8 @@ static PetscErrorCode FindAnswer(const TGPlan *plan, const TGRun *run, TGFinding
   PetscCall(PetscLogEventEnd(TGLog.adapt, 0, 0, 0, 0));
   PetscCall(TGAgreeOnError(run->comm, error));
   if (rank == 0) Record(plan, finding, began, run->record);
-  PetscCall(PetscInfo(NULL, "%" PetscInt_FMT " cells were factored, in %" PetscInt_FMT " rounds\n",
-                      finding->tally.factored_cells, finding->tally.rounds));
+  PetscCall(PetscInfo(NULL, "%" PetscInt_FMT " units of work, in %" PetscInt_FMT " rounds\n", finding->tally.work,
+                      finding->tally.rounds));
   PetscCall(Share(run, forms, finding));
   if (finding->best.spline.cells > 0)
     PetscCall(

@@ -18,6 +18,9 @@ static const PetscReal stalled_tail = 1e-3;
 /* The target falls no lower than the first of these, nor than the tolerance over the second and the conditioning. */
 static const PetscReal least_target = 1e-16, rough_margin = 1000;
 
+/* A function is beyond zero by more than a poor mesh explains at this part of its size. */
+static const PetscReal far_overshoot = 0.05;
+
 enum { STALLED_ROUNDS = 3, MOST_UNSETTLED = 2, PATIENT_CHECKS = 2 };
 
 /* Refinement is given up when so many checks, or so many times the cells, have not halved the estimate. */
@@ -154,6 +157,23 @@ static bool HasStalled(Progress *progress)
          progress->last_tail > progress->history[STALLED_ROUNDS] / 2;
 }
 
+/* Mirrored equations are others than the user's beyond zero, so a solution that lies well there is of no use. */
+static bool IsBeyondMirror(TGEngine *engine)
+{
+  const TGEasing *easing = &engine->equations.easing;
+
+  for (PetscInt j = 0; easing->mirrors && j < engine->model->user_function_count; j++) {
+    const PetscReal slack =
+        far_overshoot * engine->sizes.largest[engine->model->functions[j].first] + 3 * easing->widths[j];
+
+    if (easing->signs[j] != 0 && TGOvershoot(engine, &engine->spline, j, easing->signs[j]) > slack) {
+      engine->strayed = j;
+      return true;
+    }
+  }
+  return false;
+}
+
 static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
 {
   TGAdaptation   *aims = progress->aims;
@@ -167,6 +187,7 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
                         fmin(fmax(newton_share * progress->last_tail, aims->tol / 10), loosest_newton), &outcome));
   if (progress->rounds++ == 0) aims->first_iterations = outcome.iterations;
   engine->tally->rounds++;
+  if (!TGEngineFailed(engine) && progress->rounds > 1 && IsBeyondMirror(engine)) engine->failure = TG_WRONG_SIGN;
   PetscCall(PetscInfo(NULL, "  %" PetscInt_FMT " cells, %" PetscInt_FMT " steps: %s, tail %.1e for %.1e\n",
                       engine->spline.cells, outcome.iterations, TGFailureNames[engine->failure], progress->last_tail,
                       aims->target));
@@ -194,7 +215,7 @@ static PetscErrorCode TakeRounds(TGEngine *engine, TGAdaptation *aims, TGStrictn
   PetscCall(PetscArrayzero(engine->sizes.floors, engine->sizes.count));
   while (!progress.is_met && !TGEngineFailed(engine)) {
     if (progress.rounds == aims->rounds) engine->failure = TG_UNRESOLVED;
-    else if (engine->tally->factored_cells > engine->most_factored) engine->failure = TG_TOO_MUCH_WORK;
+    else if (engine->tally->work > engine->most_work) engine->failure = TG_TOO_MUCH_WORK;
     else PetscCall(TakeRound(engine, &progress));
   }
   *is_solved = progress.is_solved;
@@ -204,16 +225,16 @@ static PetscErrorCode TakeRounds(TGEngine *engine, TGAdaptation *aims, TGStrictn
 /* Where the derivatives cannot be resolved the values may be; and in any case the user gets the best that there is. */
 static PetscErrorCode Salvage(TGEngine *engine, const TGAdaptation *aims)
 {
-  const TGFailure failure       = engine->failure;
-  const PetscInt  most_factored = engine->most_factored;
-  TGAdaptation    lenient       = TGFinalAdaptation(aims->tol);
-  Progress        last          = {.aims = &lenient, .is_solved = true};
+  const TGFailure failure   = engine->failure;
+  const PetscInt  most_work = engine->most_work;
+  TGAdaptation    lenient   = TGFinalAdaptation(aims->tol);
+  Progress        last      = {.aims = &lenient, .is_solved = true};
   TGNewtonOutcome outcome;
   TGVerdict       verdict;
   bool            is_solved;
 
   PetscFunctionBegin;
-  engine->most_factored = PetscMax(engine->most_factored, engine->tally->factored_cells + 8 * engine->spline.cells);
+  engine->most_work = PetscMax(engine->most_work, engine->tally->work + 8 * engine->spline.cells);
   if (failure == TG_UNRESOLVED) PetscCall(TakeRounds(engine, &lenient, TG_VALUES_ONLY, &is_solved));
   if (engine->best.spline.cells == 0) {
     engine->failure = TG_SUCCESS;
@@ -223,8 +244,8 @@ static PetscErrorCode Salvage(TGEngine *engine, const TGAdaptation *aims)
     if (!TGEngineFailed(engine)) PetscCall(TGCheck(engine, aims->tol, true, false, &verdict));
     if (!TGEngineFailed(engine)) PetscCall(Offer(engine, &verdict, aims->tol));
   }
-  engine->failure       = failure;
-  engine->most_factored = most_factored;
+  engine->failure   = failure;
+  engine->most_work = most_work;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

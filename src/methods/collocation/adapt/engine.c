@@ -4,6 +4,9 @@
 
 #include "methods/collocation/adapt/newton.h"
 
+/* For one function, evaluating the equations at so many points costs about as much as factoring a cell. */
+enum { EVALUATIONS_A_CELL = 6 * TG_K };
+
 const char *const TGFailureNames[] = {"success",
                                       "not applicable",
                                       "undefined",
@@ -107,7 +110,9 @@ PetscErrorCode TGEngineFactor(TGEngine *engine, TGCollocation *system)
 {
   PetscFunctionBegin;
   PetscCall(TGCollocationFactor(system));
-  engine->tally->factored_cells += system->mesh->cells;
+  engine->tally->work +=
+      system->mesh->cells + engine->equations.evaluations / (EVALUATIONS_A_CELL * engine->model->function_count);
+  engine->equations.evaluations = 0;
   if (!engine->equations.error) engine->equations.error = TGReportProgress(engine->run, system->mesh->cells * TG_K, -1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -138,8 +143,19 @@ void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal v
   }
 }
 
+PetscReal TGOvershoot(TGEngine *engine, const TGSpline *spline, PetscInt function, PetscReal sign)
+{
+  PetscReal most = 0;
+
+  engine->equations.kernels->expand(spline, spline->values, (TGCellRange){0, spline->cells, .set = TG_GAUSS}, function,
+                                    0, engine->trial);
+  for (PetscInt p = 0; p < spline->cells * TG_K; p++) most = PetscMax(most, -sign * engine->trial[p]);
+  return most;
+}
+
 void TGEngineSetWidths(TGEngine *engine)
 {
+  engine->equations.last_count = 0;
   for (PetscInt j = 0; j < engine->model->function_count; j++)
     engine->equations.easing.widths[j] = engine->rounding * engine->equations.sizes[engine->model->functions[j].first];
 }

@@ -49,9 +49,10 @@ typedef struct {
 
 /* The counts of one solve, over all forms. */
 typedef struct {
-  PetscInt    factored_cells, newton_steps, linear_iterations, rounds;
+  PetscInt    work, newton_steps, linear_iterations, rounds;
   PetscReal   solver_error;
   const char *reason; /* the SNES's last */
+  bool        is_chosen_solver;
 } TGTally;
 
 typedef struct TGNewton TGNewton;
@@ -78,14 +79,16 @@ typedef struct {
   PetscReal *tails, *defects;
   PetscInt  *culprits; /* the function with the largest tail */
 
-  PetscReal a, b;       /* the interval, with finite stand-ins for infinite ends */
-  PetscReal target;     /* of the tails */
-  PetscReal rounding;   /* the widths of mirrors and jumps, relative to the sizes */
-  bool      is_pinned;  /* see TGNewtonPinned() */
-  bool      is_checked; /* the last check was a final one, whose system and sizes still stand */
-  PetscInt  most_factored, most_cells;
+  PetscReal a, b;                 /* the interval, with finite stand-ins for infinite ends */
+  PetscReal target;               /* of the tails */
+  PetscReal rounding;             /* the widths of mirrors and jumps, relative to the sizes */
+  bool      is_pinned;            /* see TGNewtonPinned() */
+  bool      is_checked;           /* the last check was a final one, whose system and sizes still stand */
+  bool      has_slope_conditions; /* the last start met conditions on derivatives, or left them out */
+  PetscInt  most_work, most_cells;
 
   TGFailure   failure;
+  PetscInt    strayed;              /* the function with the wrong sign */
   PetscReal   failure_x, failure_u; /* of an undefined residual, or a pole */
   PetscReal   conditioning;         /* of the last check */
   PetscReal   end_layer;            /* the width of the widest layer that was seeded at an end, or 0 */
@@ -114,6 +117,9 @@ static inline PetscErrorCode TGEngineMeasure(TGEngine *engine)
   return TGSizesMeasure(&engine->sizes, &engine->spline, &engine->equations);
 }
 
+/* How far a function goes beyond zero, from the side with that sign. It uses the work vector `trial`. */
+PetscReal TGOvershoot(TGEngine *engine, const TGSpline *spline, PetscInt function, PetscReal sign);
+
 /* From the rounding and the sizes. */
 void TGEngineSetWidths(TGEngine *engine);
 
@@ -122,7 +128,8 @@ static inline bool TGEngineFailed(const TGEngine *engine) { return engine->failu
 /* Whether a shorter step, or an easier start, would be of no use. */
 static inline bool TGIsFinalFailure(const TGEngine *engine)
 {
-  return engine->failure == TG_TOO_MUCH_WORK || engine->failure == TG_SOLVER_EXHAUSTED || engine->equations.error;
+  return engine->failure == TG_TOO_MUCH_WORK || engine->failure == TG_SOLVER_EXHAUSTED ||
+         engine->failure == TG_WRONG_SIGN || engine->equations.error;
 }
 
 /* sum = a + factor b, and may be either. */

@@ -3,8 +3,8 @@
 #include <math.h>
 
 /* A derivative that a flux has replaced may jump. It is not asked for in a cell across which the one below it changes
-   by less than this many tolerances, since the jump's place is known no better. */
-static const PetscReal jump_zone = 100;
+   by less than this part of the tolerance, since the jump's place is known no better. */
+static const PetscReal jump_zone = 0.25;
 
 /* The powers of a width stay above 10 to minus this. */
 static const PetscReal exponent_range = 200;

@@ -153,13 +153,13 @@ static PetscErrorCode Stop(void *data, const TGNewtonStep *step, SNESConvergedRe
 
   PetscFunctionBegin;
   newton->is_at_start = false;
-  if (newton->engine->tally->factored_cells > newton->engine->most_factored) *reason = SNES_DIVERGED_LOCAL_MIN;
-  if (step->damping < 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (newton->engine->tally->work > newton->engine->most_work) *reason = SNES_DIVERGED_LOCAL_MIN;
   PetscCall(VecGetArrayRead(step->x, &x));
   PetscCall(VecGetArrayRead(step->next, &next));
   /* Another solver's steps say nothing of how fast the corrections shrink. */
   const bool is_exact = step->correction == step->next;
-  if (!is_exact || step->next_norm < newton->task->tolerance)
+  if (!is_exact && TGStepRunsAway(newton, x, step->correction_norm, step->next_norm)) *reason = SNES_DIVERGED_DTOL;
+  else if (step->damping == 1 && (!is_exact || step->next_norm < newton->task->tolerance))
     PetscCall(TGStepEnds(newton, x, next, is_exact ? 1 : step->correction_norm, step->next_norm, &ends));
   PetscCall(VecRestoreArrayRead(step->next, &next));
   PetscCall(VecRestoreArrayRead(step->x, &x));
@@ -209,6 +209,7 @@ PetscErrorCode TGSolveBySNES(TGNewton *newton)
   engine->tally->solver_error = result.solver_error;
   engine->tally->reason       = SNESConvergedReasons[result.reason];
   if (result.reason <= 0) engine->failure = result.is_exhausted ? TG_SOLVER_EXHAUSTED : TG_DIVERGED;
+  engine->tally->is_chosen_solver = !TGNonlinearIsPlain(newton->solver->driver);
   /* A test of the user's, or a residual of exactly zero, ends the solve unasked. */
   if (result.reason <= 0 || (newton->has_ended && isnan(result.solver_error))) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArray(system.x, &x));

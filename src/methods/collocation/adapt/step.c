@@ -22,6 +22,9 @@ static const PetscReal collapse = 1e-12;
 /* A tail above this part of a whole step is the larger error. */
 static const PetscReal tail_share = 0.1;
 
+/* A step may multiply a size by the first of these only if the next correction is below the second, beside it. */
+static const PetscReal runaway = 1e10, nearly_linear = 1e-2;
+
 enum { MOST_SIMPLIFIED_STEPS = 3, MOST_COLLAPSES = 3 };
 
 PetscErrorCode TGNewtonCreate(TGEngine *engine, TGNewton **newton)
@@ -170,6 +173,18 @@ void TGRejectPoles(TGEngine *engine, const TGSpline *spline)
     }
     if (crossed) engine->failure = TG_POLE;
   }
+}
+
+bool TGStepRunsAway(const TGNewton *newton, const PetscReal x[], PetscReal norm, PetscReal next_norm)
+{
+  const TGSizes *sizes = &newton->engine->sizes;
+
+  for (PetscInt g = 0; g < sizes->count && norm > 1 && next_norm > nearly_linear * norm; g++) {
+    if (TGIsValue(sizes->gauges[g]) && sizes->gauges[g].role == TG_PROMISED && sizes->largest[g] > sizes->floors[g] &&
+        TGGaugePeaks(sizes->gauges[g], &newton->engine->spline, x, NULL) > runaway * sizes->largest[g])
+      return true;
+  }
+  return false;
 }
 
 /* Takes the next correction, and more with the same factors while they gain a digit each. */

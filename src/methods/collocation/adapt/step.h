@@ -38,6 +38,10 @@ PetscReal TGStepNorm(TGNewton *newton, const PetscReal correction[]);
 /* Whether the way from the engine's spline to a trial is free of poles. */
 bool TGStepAdmits(TGNewton *newton, const PetscReal trial[]);
 
+/* Whether a step to `x` has made a function vastly larger, though the equations were far from linear on the way. Every
+   later correction would look small beside such a size, whether or not there is a solution there. */
+bool TGStepRunsAway(const TGNewton *newton, const PetscReal x[], PetscReal norm, PetscReal next_norm);
+
 /* After a whole step to `x`, with the next correction made. Whether the solve is over; it then leaves the answer in the
    engine's spline. */
 PetscErrorCode TGStepEnds(TGNewton *newton, const PetscReal x[], const PetscReal next[], PetscReal norm,

@@ -176,7 +176,7 @@ static bool Repeats(TGEquations *equations, PetscInt count, bool with_jacobian)
 {
   const size_t bytes = (size_t)count * sizeof(PetscReal);
 
-  if (equations->model->is_autonomous) return false;
+  if (equations->model->is_autonomous || equations->model->has_smoothed_jumps) return false;
   if (count != equations->last_count || memcmp(equations->last_x, equations->places.x, bytes) != 0 ||
       memcmp(equations->last_residue, equations->places.residue, bytes) != 0) {
     memcpy(equations->last_x, equations->places.x, bytes);
@@ -219,6 +219,7 @@ void TGEquationsCallModel(TGEquations *equations, PetscInt count, TGValues value
   batch.points.repeated = Repeats(equations, count, values.jacobian != NULL) ? PETSC_TRUE : PETSC_FALSE;
   if (!equations->error) equations->error = model->ops->residual(model, &batch, values.rows, values.jacobian);
   batch.points.repeated = PETSC_FALSE;
+  equations->evaluations += count;
   if (!equations->error && values.magnitudes) FindMagnitudes(equations, &batch, values);
   Fill(values.jacobian, model->entry_count, equations->entry_count, count, 0);
   if (!equations->error) return;

@@ -33,6 +33,7 @@ typedef struct {
   const TGModel       *model;
   const TGCellKernels *kernels;
   PetscErrorCode       error;
+  PetscInt             evaluations; /* of the model, at one point each, since the caller last counted them */
   TGEasing             easing;
 
   PetscInt  variable_count, row_count;

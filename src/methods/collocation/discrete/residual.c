@@ -89,6 +89,30 @@ static PetscReal Growth(const TGCollocation *system, PetscInt row, PetscInt cell
   return growth;
 }
 
+/* Two equations of first order, u' = a v and v' = b u, have a mode that decays each way, and Gauss points damp neither.
+   If they lean in opposite ways, the discrete modes decay too. */
+static TGPointSet PairedSet(const TGCollocation *system, PetscInt row, PetscInt cell)
+{
+  const TGEquations     *equations = system->equations;
+  const TGModel         *model     = equations->model;
+  const TGModelFunction *functions = model->functions;
+  PetscReal              fastest   = PetscSqr(leaning_peclet / system->mesh->widths[cell]);
+  TGPointSet             set       = TG_GAUSS;
+
+  for (PetscInt other = 0; other < model->function_count; other++) {
+    const PetscInt forth = TGEntryAt(equations, row, functions[other].first),
+                   back  = TGEntryAt(equations, other, functions[row].first);
+
+    if (other == row || functions[other].order > 1 || forth < 0 || back < 0) continue;
+    const PetscReal square = MeanRatio(system, forth, TGEntryAt(equations, row, TGModelTop(model, row)), cell) *
+                             MeanRatio(system, back, TGEntryAt(equations, other, TGModelTop(model, other)), cell);
+    if (!(square > fastest)) continue;
+    fastest = square;
+    set     = row < other ? TG_LEAN_RIGHT : TG_LEAN_LEFT;
+  }
+  return set;
+}
+
 /* Leans each equation's points downstream where it convects strongly. Returns whether any has moved. */
 static bool ChooseSets(TGCollocation *system)
 {
@@ -106,6 +130,7 @@ static bool ChooseSets(TGCollocation *system)
       TGPointSet      set    = TG_GAUSS;
 
       if (fabs(peclet) > leaning_peclet) set = peclet < 0 ? TG_LEAN_RIGHT : TG_LEAN_LEFT;
+      else if (model->functions[row].order == 1) set = PairedSet(system, row, cell);
       moved |= system->sets[row * cells + cell] != set;
       system->sets[row * cells + cell] = (uint8_t)set;
     }

@@ -64,6 +64,7 @@ static TGEstimate RoundingError(TGEngine *engine)
 
   (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->residual);
   for (PetscInt j = 0; j < engine->model->function_count; j++) engine->equations.easing.widths[j] /= 2;
+  engine->equations.last_count = 0;
   (void)TGCollocationEvaluate(&engine->check, answer->values, 0, engine->trial);
   for (PetscInt j = 0; j < engine->model->function_count; j++) engine->equations.easing.widths[j] *= 2;
   TGAddMultiple(TGSplineLength(answer), engine->trial, -1, engine->residual, engine->trial);
@@ -205,7 +206,7 @@ static PetscErrorCode Continue(Homotopy *homotopy)
   engine->most_cells = most_cells;
   if (homotopy->in_widths && homotopy->t * TG_FINAL_ROUNDING * engine->tol < passing_tol * passing_tol) {
     engine->failure = TG_SUCCESS;
-    engine->most_factored += 100 * engine->spline.cells;
+    engine->most_work += 100 * engine->spline.cells;
   }
   if (!TGEngineFailed(engine)) PetscCall(Finish(homotopy));
   PetscCall(TGSplineReset(&homotopy->last));

@@ -81,7 +81,11 @@ static bool MakeRow(const Fit *fit, PetscInt condition, PetscReal row[])
     const PetscInt v = i % model->state_count, j = equations->functions[v], d = equations->derivatives[v];
 
     if (entries[i] == 0) continue;
-    if (i >= states + model->constant_count || (fit->by_values && (i >= states || v > 0))) return false;
+    if (i >= states + model->constant_count) return false;
+    const bool is_slope =
+        i < states ? d > 0 || j >= model->user_function_count : i >= states + model->user_constant_count;
+    fit->engine->has_slope_conditions |= is_slope;
+    if (is_slope && fit->by_values) return false;
     if (i >= states) row[fit->first[model->function_count] + i - states] = entries[i];
     for (PetscInt k = fit->first[j]; i < states && k < fit->first[j + 1]; k++)
       row[k] += entries[i] * Share(fit, k - fit->first[j], d, Fraction(fit, system->places[i / model->state_count]));

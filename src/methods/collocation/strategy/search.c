@@ -51,15 +51,15 @@ static PetscErrorCode SolveBoldly(TGEngine *engine, TGStartRule start)
 }
 
 typedef enum {
-  REDUCED    = 1,
-  ROUNDED    = 2, /* for rounded equations alone: mirrored, and with smooth jumps */
-  LIFTED     = 4, /* by 1, since an equation is often undefined or flat just at 0 */
-  LOWERED    = 8,
-  LINEAR_TOO = 16, /* the rest are for nonlinear problems alone */
-  GUESS_ONLY = 32,
-  IN_TIME    = 64,  /* it has no use for unknown constants */
-  FOR_DOUBTS = 128, /* it is tried for a better solution than one in hand, and not only for any */
-  BY_VALUES  = 256  /* with -f, from the line between the end values, as on fixed meshes */
+  REDUCED     = 1,
+  ROUNDED     = 2, /* for rounded equations alone: mirrored, and with smooth jumps */
+  LIFTED      = 4, /* by 1, since an equation is often undefined or flat just at 0 */
+  LOWERED     = 8,
+  LINEAR_TOO  = 16, /* the rest are for nonlinear problems alone */
+  GUESS_ONLY  = 32,
+  IN_TIME     = 64,  /* it has no use for unknown constants */
+  FOR_DOUBTS  = 128, /* it is tried for a better solution than one in hand, and not only for any */
+  OTHER_START = 256  /* from the polynomial that the usual start is not */
 } Trait;
 
 typedef struct {
@@ -69,15 +69,21 @@ typedef struct {
   bool        is_detour;
 } Attempt;
 
+/* With -f the usual start is the line between the end values, as on fixed meshes; otherwise it meets every condition.
+ */
 static const Attempt attempts[] = {
-    {"the reduced solution", SolveDirectly, REDUCED | BY_VALUES, false},
-    {"the start", SolveDirectly, LINEAR_TOO | BY_VALUES | FOR_DOUBTS, false},
-    {"continuation in the highest derivatives", TGContinueInTops, LINEAR_TOO | BY_VALUES, false},
+    {"the reduced solution", SolveDirectly, REDUCED, false},
+    {"the start", SolveDirectly, LINEAR_TOO | FOR_DOUBTS, false},
+    {"continuation in the highest derivatives", TGContinueInTops, LINEAR_TOO, false},
+    {"the other start, reduced", SolveDirectly, OTHER_START | REDUCED, false},
+    {"the other start", SolveDirectly, OTHER_START | FOR_DOUBTS, false},
     {"continuation from rounded equations", TGContinueInWidths, ROUNDED | FOR_DOUBTS, false},
     {"marching in time", TGMarch, IN_TIME | FOR_DOUBTS, false},
+    {"continuation from the other start", TGContinueInTops, OTHER_START, false},
+    {"marching from the other start", TGMarch, OTHER_START | IN_TIME | FOR_DOUBTS, false},
     {"Newton's method with little damping", SolveBoldly, GUESS_ONLY, true},
-    {"the start plus 1", SolveDirectly, LIFTED | BY_VALUES, true},
-    {"the start minus 1", SolveDirectly, LOWERED | BY_VALUES, true},
+    {"the start plus 1", SolveDirectly, LIFTED, true},
+    {"the start minus 1", SolveDirectly, LOWERED, true},
 };
 
 enum { ATTEMPTS = PETSC_STATIC_ARRAY_LENGTH(attempts) };
@@ -94,7 +100,7 @@ typedef struct {
   /* By the flux and the rounding: a solution was found but not resolved, and another start would find it again. */
   bool is_spent[2][2];
 
-  bool      knows_signs;
+  bool      knows_signs, has_other_start;
   PetscReal signs[TG_MAX_FUNCTIONS]; /* the side of zero that each function's data keep to, or 0 */
   PetscReal size;                    /* of the first function's start */
 } Search;
@@ -160,7 +166,7 @@ static PetscErrorCode GetEngine(Search *search, unsigned form, TGEngine **ready)
   engine->sizes.strictness  = TG_LOOSE;
   engine->best.spline.cells = 0;
   engine->most_cells        = (PetscInt)(most_bytes / cell_bytes);
-  engine->most_factored     = engine->tally->factored_cells + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
+  engine->most_work         = engine->tally->work + (PetscInt)fmax(work / WorkOfCell(model), least_factored);
   *ready                    = engine;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -168,13 +174,12 @@ static PetscErrorCode GetEngine(Search *search, unsigned form, TGEngine **ready)
 /* It uses the engine's spline. */
 static PetscErrorCode FindSigns(Search *search, TGEngine *engine)
 {
-  const TGEquations *equations = &engine->equations;
-
   PetscFunctionBegin;
   if (search->knows_signs) PetscFunctionReturn(PETSC_SUCCESS);
   search->knows_signs = true;
   PetscCall(TGRoughStart(engine, search->start));
-  search->size = engine->equations.sizes[0];
+  search->size            = engine->equations.sizes[0];
+  search->has_other_start = engine->has_slope_conditions;
   for (PetscInt j = 0; j < engine->model->user_function_count; j++) {
     const TGModelFunction *function = &engine->model->functions[j];
     const PetscReal        slack    = guess_noise * engine->sizes.largest[function->first];
@@ -185,11 +190,18 @@ static PetscErrorCode FindSigns(Search *search, TGEngine *engine)
       most  = fmax(most, engine->spline.values[TGStateAt(&engine->spline, node) + function->first]);
     }
     search->signs[j] = least >= -slack ? 1 : -(most <= slack);
-    if (function->typed_order > 2 ||
-        !(TGHolds(equations, j, function->first) || TGHolds(equations, equations->balances[j], function->first)))
-      search->signs[j] = 0;
+    if (function->typed_order > 2) search->signs[j] = 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A function that enters its equation by its derivatives alone has no special place at zero. */
+static PetscReal SignToKeep(const Search *search, const TGEngine *engine, PetscInt j)
+{
+  const TGEquations *equations = &engine->equations;
+  const PetscInt     value     = engine->model->functions[j].first;
+
+  return TGHolds(equations, j, value) || TGHolds(equations, equations->balances[j], value) ? search->signs[j] : 0;
 }
 
 static bool Suits(const Search *search, const Attempt *attempt, const TGModel *model)
@@ -202,19 +214,20 @@ static bool Suits(const Search *search, const Attempt *attempt, const TGModel *m
   if (model->is_linear) return traits & LINEAR_TOO && !search->is_rounded;
   if (traits & ROUNDED && !search->is_rounded) return false;
   if (traits & (IN_TIME | REDUCED) && model->user_constant_count > 0) return false;
-  if (traits & (REDUCED | LIFTED | LOWERED) && search->start.given) return false;
+  if (traits & (REDUCED | LIFTED | LOWERED | OTHER_START) && search->start.given) return false;
+  if (traits & OTHER_START && !search->has_other_start) return false;
   return (!(traits & REDUCED) || is_one) && (!(traits & GUESS_ONLY) || search->start.given);
 }
 
-/* Whether a mirrored function has come out on the wrong side; it is then mirrored no more. */
+/* Whether a mirrored function has come out on the wrong side; if the attempt succeeded, it is then mirrored no more. */
 static bool RejectMirrors(Search *search, TGEngine *engine)
 {
   bool rejected = false;
 
   for (PetscInt j = 0; engine->equations.easing.mirrors && j < engine->model->user_function_count; j++) {
-    if (search->signs[j] == 0 || !TGHasLeftSide(engine, j, search->signs[j])) continue;
-    search->signs[j] = 0;
-    rejected         = true;
+    if (engine->equations.easing.signs[j] == 0 || !TGHasLeftSide(engine, j, search->signs[j])) continue;
+    if (!TGEngineFailed(engine)) search->signs[j] = 0;
+    rejected = true;
   }
   return rejected;
 }
@@ -225,7 +238,7 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
 
   PetscFunctionBegin;
   start.reduced   = attempt->traits & REDUCED;
-  start.by_values = attempt->traits & BY_VALUES && engine->model->is_by_f;
+  start.by_values = !(attempt->traits & OTHER_START) == (engine->model->is_by_f == PETSC_TRUE);
   start.lift      = (attempt->traits & LIFTED ? 1 : 0) - (attempt->traits & LOWERED ? 1 : 0);
   if (attempt->traits & IN_TIME && search->finding->is_unstable)
     start.lift = nudge * search->size * (search->signs[0] < 0 ? -1 : 1);
@@ -236,9 +249,13 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   else if (TGIsInfinite(engine->model)) engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
   if (!search->is_rounded) PetscFunctionReturn(PETSC_SUCCESS);
   /* What has not been held to the equations as they are is no answer to them. */
-  if (!engine->is_checked) engine->best.spline.cells = 0;
-  else if (RejectMirrors(search, engine)) engine->failure = TG_WRONG_SIGN;
-  else TGAddRoundingError(engine);
+  if (engine->failure == TG_WRONG_SIGN) search->signs[engine->strayed] = 0;
+  if (!engine->is_checked || engine->failure == TG_WRONG_SIGN) engine->best.spline.cells = 0;
+  else if (!RejectMirrors(search, engine)) TGAddRoundingError(engine);
+  else {
+    engine->best.spline.cells = 0;
+    if (!TGEngineFailed(engine)) engine->failure = TG_WRONG_SIGN;
+  }
   if (engine->failure == TG_ROUNDED) PetscCall(TGSharpen(engine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -260,7 +277,7 @@ static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
   for (PetscInt j = 0; j < count; j++) is_above[j] = TGHasLeftSide(engine, j, -1);
   PetscCall(FindSigns(search, engine));
   for (PetscInt j = 0; j < count && !found->has_left_side; j++) {
-    const PetscReal sign = search->signs[j];
+    const PetscReal sign = SignToKeep(search, engine, j);
 
     found->has_left_side = sign != 0 && (sign > 0 ? is_below : is_above)[j] && TGSourcesKeepSide(engine, j, sign);
   }
@@ -305,15 +322,15 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
       found.failure == TG_ROUND_OFF && found.best.spline.cells > 0 && found.best.estimate.total < good_enough;
   search->is_spent[form & TG_FORM_FLUX][search->is_rounded] |=
       found.failure != TG_SUCCESS && found.best.spline.cells > 0 && found.best.estimate.of_values < good_enough;
-  search->is_over =
-      rank == BEST_RANK || is_limited || found.failure == TG_SOLVER_EXHAUSTED ||
-      (engine->model->is_linear && found.failure >= TG_ROUND_OFF) ||
-      (PetscReal)finding->tally.factored_cells > fmax(work_in_all / WorkOfCell(engine->model), 3 * least_factored);
+  search->is_over = rank == BEST_RANK || is_limited || found.failure == TG_SOLVER_EXHAUSTED ||
+                    (engine->model->is_linear && found.failure >= TG_ROUND_OFF) ||
+                    (PetscReal)finding->tally.work > fmax(work_in_all / WorkOfCell(engine->model), 3 * least_factored);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives the engine for rounded equations, or NULL if there is nothing to round. */
-static PetscErrorCode GetRoundedEngine(Search *search, unsigned *form, TGEngine **engine)
+/* Gives the engine for rounded equations, or NULL if there is nothing to round. Steep functions count only if the
+   attempt `flattens` them, since the last widths leave them as they are. */
+static PetscErrorCode GetRoundedEngine(Search *search, bool flattens, unsigned *form, TGEngine **engine)
 {
   TGModel *smooth = NULL;
 
@@ -324,10 +341,10 @@ static PetscErrorCode GetRoundedEngine(Search *search, unsigned *form, TGEngine 
   PetscCall(FindSigns(search, *engine));
   TGEasing *easing = &(*engine)->equations.easing;
   for (PetscInt j = 0; j < (*engine)->model->user_function_count; j++) {
-    easing->signs[j] = search->signs[j];
-    easing->mirrors |= search->signs[j] != 0;
+    easing->signs[j] = SignToKeep(search, *engine, j);
+    easing->mirrors |= easing->signs[j] != 0;
   }
-  if (!smooth && !easing->mirrors) *engine = NULL;
+  if (!easing->mirrors && !(smooth && (smooth->has_smoothed_jumps || flattens))) *engine = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -345,7 +362,7 @@ static PetscErrorCode NeedsRounding(Search *search, bool *needs)
   PetscCall(FindSigns(search, engine));
   *needs = smooth && smooth->has_smoothed_jumps;
   for (PetscInt j = 0; j < engine->model->user_function_count && !*needs; j++)
-    *needs = search->signs[j] != 0 && TGIsRoughAtZero(engine, j, search->signs[j]);
+    *needs = SignToKeep(search, engine, j) != 0 && TGIsRoughAtZero(engine, j, search->signs[j]);
   PetscCall(engine->equations.error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -360,7 +377,8 @@ static PetscErrorCode Try(Search *search, const Attempt *attempt, unsigned form)
       !(attempt->traits & ROUNDED && search->finding->failure != TG_ROUNDED))
     PetscFunctionReturn(PETSC_SUCCESS);
   do {
-    PetscCall(search->is_rounded ? GetRoundedEngine(search, &form, &engine) : GetEngine(search, form, &engine));
+    PetscCall(search->is_rounded ? GetRoundedEngine(search, attempt->traits & ROUNDED, &form, &engine)
+                                 : GetEngine(search, form, &engine));
     if (!engine) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(Follow(search, attempt, engine));
     PetscCall(engine->equations.error);

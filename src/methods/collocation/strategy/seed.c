@@ -22,7 +22,10 @@ enum { OCTAVES = 7 * TG_K };
 
 /* The data have a feature where their roughness is this many times the least farther out, and the round-off; its width
    is then the distance over the last figure. */
-static const PetscReal feature_rise = 2, data_noise = 200 * PETSC_MACHINE_EPSILON, feature_reach = 4;
+static const PetscReal feature_rise = 2, data_noise = 1e-12, feature_reach = 4;
+
+/* The round-off of an equation, beside the magnitudes of its terms. */
+static const PetscReal term_noise = 50 * PETSC_MACHINE_EPSILON;
 
 /* One side of an end or a mark. */
 typedef struct {
@@ -163,7 +166,7 @@ void TGEvaluateGiven(TGEngine *engine, const TGFunction *given, PetscInt count)
 /* Gives a bit for each octave that has a feature. The roughness is what is left of three octaves' values when a line is
    taken out. It falls fourfold an octave where they are smooth, and steadily falls or rises at a singularity, which
    refinement finds by itself. `grain` is the spacing of x, over the first distance. */
-static uint64_t FindFeatures(const PetscReal values[OCTAVES], PetscReal grain)
+static uint64_t FindFeatures(const PetscReal values[OCTAVES], const PetscReal magnitudes[], PetscReal grain)
 {
   PetscReal roughness[OCTAVES], least = INFINITY, size = 0;
   uint64_t  features = 0;
@@ -176,7 +179,9 @@ static uint64_t FindFeatures(const PetscReal values[OCTAVES], PetscReal grain)
     if (!(roughness[k] > feature_rise * least && roughness[k] >= roughness[k - 1] && roughness[k] > roughness[k + 1]))
       continue;
     const PetscReal rise = fabs(values[k] - values[k + 1]) + fabs(values[k + 1] - values[k + 2]);
-    if (roughness[k] > data_noise * fmax(size, fabs(values[k + 2])) + ldexp(16 * grain, k) * rise) {
+    const PetscReal noise =
+        data_noise * fmax(size, fabs(values[k + 2])) + (magnitudes ? term_noise * magnitudes[k] : 0);
+    if (roughness[k] > noise + ldexp(16 * grain, k) * rise) {
       features |= (uint64_t)1 << k;
       least = roughness[k];
     }
@@ -188,7 +193,7 @@ static uint64_t SampleData(TGEngine *engine, Focus focus, const TGFunction *gues
 {
   TGEquations    *equations = &engine->equations;
   const TGModel  *model     = engine->model;
-  const TGValues  values    = {equations->probed.rows, equations->probed.jacobian, NULL};
+  const TGValues  values    = equations->probed;
   const TGPiece   piece     = Beside(focus);
   const PetscReal grain     = PETSC_MACHINE_EPSILON * fabs(focus.place) / farthest;
   PetscReal       offset    = focus.way * farthest;
@@ -204,7 +209,7 @@ static uint64_t SampleData(TGEngine *engine, Focus focus, const TGFunction *gues
   }
   if (guess) TGEvaluateGiven(engine, guess, OCTAVES);
   for (PetscInt j = 0; guess && j < guess->count; j++) {
-    if (TGFunctionColumns(guess, j) > 0) features |= FindFeatures(equations->other_variables[j], grain);
+    if (TGFunctionColumns(guess, j) > 0) features |= FindFeatures(equations->other_variables[j], NULL, grain);
   }
   if (model->is_autonomous) return features;
   TGEquationsLoad(equations, &engine->spline, engine->spline.values, (TGCellRange){.count = 1, .pieces = &piece},
@@ -213,10 +218,11 @@ static uint64_t SampleData(TGEngine *engine, Focus focus, const TGFunction *gues
     for (int k = 1; k < OCTAVES; k++) equations->variables[v][k] = equations->variables[v][0];
   }
   TGEquationsEvaluateBatch(equations, OCTAVES, values);
-  for (PetscInt row = 0; row < equations->row_count; row++) features |= FindFeatures(values.rows[row], grain);
+  for (PetscInt row = 0; row < equations->row_count; row++)
+    features |= FindFeatures(values.rows[row], row < model->function_count ? values.magnitudes[row] : NULL, grain);
   for (PetscInt e = 0; e < model->entry_count; e++) {
     if (memcmp(values.jacobian[e], values.jacobian[e] + 1, (OCTAVES - 1) * sizeof(PetscReal)) != 0)
-      features |= FindFeatures(values.jacobian[e], grain);
+      features |= FindFeatures(values.jacobian[e], NULL, grain);
   }
   return features;
 }

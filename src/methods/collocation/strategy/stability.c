@@ -15,7 +15,7 @@ static const PetscReal near_zero = 1e-6, rough_bend = 1e-2;
 bool TGIsRoughAtZero(TGEngine *engine, PetscInt function, PetscReal sign)
 {
   TGEquations    *equations = &engine->equations;
-  const TGValues  values    = {equations->probed.rows, NULL, NULL};
+  const TGValues  values    = equations->probed;
   const PetscInt  own       = engine->model->functions[function].first;
   const PetscReal size      = sign * equations->sizes[own];
   const PetscReal u[TG_K]   = {0, near_zero * size, -near_zero * size, near_zero * size / 2, size, size, size, size};
@@ -28,7 +28,9 @@ bool TGIsRoughAtZero(TGEngine *engine, PetscInt function, PetscReal sign)
   TGEquationsCallModel(equations, TG_K, values);
   const PetscReal *f      = values.rows[equations->balances[function]];
   const PetscReal  across = f[1] + f[2] - 2 * f[0], beside = f[1] + f[0] - 2 * f[3], range = fabs(f[4] - f[0]);
-  const PetscReal  bend = fabs(across) + fabs(beside) - 16 * PETSC_MACHINE_EPSILON * fabs(f[0]);
+  const PetscReal  bend =
+      fabs(across) + fabs(beside) -
+      16 * PETSC_MACHINE_EPSILON * fmax(fabs(f[0]), values.magnitudes[equations->balances[function]][0]);
   if (!(bend <= rough_bend * (fabs(f[1] - f[0]) + near_zero * range))) return true;
   /* A power between 1 and 2 bends little, but not as a parabola does. */
   return bend > 100 * near_zero * near_zero * range && fabs(across - 4 * beside) > 5 * rough_bend * bend;
@@ -77,16 +79,11 @@ bool TGIsUnstable(TGEngine *engine)
 
 bool TGHasLeftSide(TGEngine *engine, PetscInt function, PetscReal sign)
 {
-  const TGSpline *answer = &engine->halved;
-  const PetscInt  v      = engine->model->functions[function].first;
+  const PetscInt  v = engine->model->functions[function].first;
   const PetscReal slack =
       fmax(sign_slack * engine->tol * engine->sizes.largest[v], engine->tol * engine->sizes.floors[v]);
-  PetscReal least = 0;
 
-  engine->equations.kernels->expand(answer, answer->values, (TGCellRange){0, answer->cells, .set = TG_LOBATTO},
-                                    function, 0, engine->trial);
-  for (PetscInt p = 0; p < answer->cells * TG_K; p++) least = PetscMin(least, sign * engine->trial[p]);
-  return least < -slack;
+  return TGOvershoot(engine, &engine->halved, function, sign) > slack;
 }
 
 bool TGSourcesKeepSide(TGEngine *engine, PetscInt function, PetscReal sign)
