@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "model/callback_differences.h"
+#include "model/second_order.h"
 
 enum { MAX_VARIABLES = TG_MAX_FUNCTIONS * (TG_MAX_ORDER + 1) + TG_MAX_UNKNOWNS };
 
@@ -279,7 +280,8 @@ static PetscErrorCode DefinePoints(MPI_Comm comm, const TGSystemConditions *cond
 
 PetscErrorCode TGModelDefineFromSystem(MPI_Comm comm, const TGSystemSettings *system, TGModel *model)
 {
-  static const TGModelOps   ops        = {.residual = Residual, .conditions = Conditions, .destroy = Destroy};
+  static const TGModelOps ops = {
+      .residual = Residual, .conditions = Conditions, .destroy = Destroy, .second_order = TGSecondOrderFromResidual};
   const TGSystemConditions *conditions = &system->callbacks.conditions;
   Data                     *data;
 

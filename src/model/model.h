@@ -57,7 +57,8 @@ typedef enum {
   TG_FORM_SMOOTH = 2 /* each jump at a value of the functions is a tanh of the batch's widths, and nothing is steeper */
 } TGModelForm;
 
-typedef struct TGModel TGModel;
+typedef struct TGModel       TGModel;
+typedef struct TGSecondOrder TGSecondOrder;
 
 /* None is collective. Where something is undefined they store a NaN; an error is a callback's. */
 typedef struct {
@@ -78,6 +79,8 @@ typedef struct {
   /* Optional. A new model with these TGModelForm flags added, or NULL if they would change nothing. */
   PetscErrorCode (*reform)(const TGModel *model, unsigned forms, TGModel **other);
   PetscErrorCode (*destroy)(void *data);
+  /* Optional. Completes the form of second_order.h, or sets the obstacle. */
+  PetscErrorCode (*second_order)(const TGModel *model, TGSecondOrder *form, const char **obstacle);
 } TGModelOps;
 
 struct TGModel {

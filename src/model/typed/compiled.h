@@ -70,6 +70,7 @@ PetscErrorCode TGModelConditions_Typed(const TGModel *model, const PetscReal pla
                                        const PetscReal sizes[], PetscReal residual[], PetscReal jacobian[]);
 PetscErrorCode TGModelFindPole_Typed(const TGModel *model, const TGModelBatch *batch, const PetscReal *const to[],
                                      PetscInt *point);
+PetscErrorCode TGModelSecondOrder_Typed(const TGModel *model, TGSecondOrder *form, const char **obstacle);
 PetscErrorCode TGModelDestroy_Typed(void *context);
 
 #endif

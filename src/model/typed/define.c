@@ -239,10 +239,11 @@ static PetscErrorCode Reform(const TGModel *model, unsigned forms, TGModel **oth
 static PetscErrorCode Define(const TGForm *form, unsigned forms, TGModel *model)
 {
   static const TGModelOps smooth = {
-      TGModelResidual_Typed, TGModelMagnitudes_Typed, TGModelConditions_Typed, NULL, Reform, TGModelDestroy_Typed};
+      TGModelResidual_Typed, TGModelMagnitudes_Typed, TGModelConditions_Typed, NULL, Reform,
+      TGModelDestroy_Typed,  TGModelSecondOrder_Typed};
   static const TGModelOps with_poles = {
       TGModelResidual_Typed, TGModelMagnitudes_Typed, TGModelConditions_Typed, TGModelFindPole_Typed, Reform,
-      TGModelDestroy_Typed};
+      TGModelDestroy_Typed,  TGModelSecondOrder_Typed};
   TGStatement *statement = form->statement;
   TGGraph     *graph     = &statement->graph;
   TGCompiled  *data;
