@@ -98,6 +98,7 @@ static PetscErrorCode TestWords(Run *run)
        TG_CONVERGED},
       {"-f u -exact log(x) -N 16", "not finite", TG_CONVERGED},
       {"-f 1-9*u -N 4", "cannot have been enough", TG_CONVERGED},
+      {"-f sinh(u-300) -interval 0,50 -left 310 -right 300 -N 64", "of range 10, so one linear step", TG_CONVERGED},
       {"-N 16 -levels 3", "no effect", TG_CONVERGED},
       {"-N 32 -snes_max_it 3", "after 3 iterations; try the default", TG_DIVERGED_NEWTON},
       {"-f -10*exp(u) -N 32", "continuation got no lower than eps = 1.6", TG_DIVERGED_NEWTON},

@@ -20,6 +20,9 @@ static const PetscReal converged_step = 1e-10, quick_contraction = 1.0 / 16, slo
 /* A solver may leave this share of a level's own error, which is never below this round-off. */
 static const PetscReal unsolved_share = 0.1, round_off = 20 * PETSC_MACHINE_EPSILON;
 
+/* A range counts as at least this part of the size, since that of a constant solution is only noise. */
+static const PetscReal least_range = 1e-6;
+
 /* The look is taken on a mesh no finer than this, with so many steps at most. */
 enum { PROBE_INTERVALS = 1 << 17, PROBE_STEPS = 16 };
 
@@ -110,29 +113,43 @@ static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What a correction is judged against: the solution's range if that is less than its size, so that no offset hides it.
+ */
+static PetscReal Extent(PetscInt intervals, const PetscReal values[], PetscReal size)
+{
+  PetscReal least = values[0], most = values[0];
+
+  for (PetscInt i = 1; i <= intervals; i++) {
+    least = fmin(least, values[i]);
+    most  = fmax(most, values[i]);
+  }
+  return fmin(size, fmax(most - least, least_range * size));
+}
+
 /* Where f_u < 0 there are folds and resonances, and a coarse mesh may have a solution though the equation has none. */
 static PetscErrorCode CheckSize(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                                 PetscReal correction, PetscReal scale)
 {
   const PetscReal unseen       = fine->stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
-  const bool      large        = correction > large_correction * scale;
+  const PetscReal extent       = Extent((PetscInt)coarse->grid.n, values, scale);
+  const bool      large        = correction > large_correction * extent;
   PetscBool       may_resonate = PETSC_FALSE;
   Probe           probe;
 
   PetscFunctionBegin;
   if (correction >= harmless_correction * scale) PetscCall(MayResonate(coarse, values, &may_resonate));
-  if (!may_resonate && fmax(correction, unseen) <= large_remainder * scale) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!may_resonate && fmax(correction, unseen) <= large_remainder * extent) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TakeProbe(run, coarse, values, &fine->grid, scale, &probe));
   if (may_resonate && (correction > resonant_correction * scale || !probe.converges))
     TGFail(run->record, TG_DIVERGED_LINEAR,
            "the levels disagree: the mesh of n = %" PetscInt64_FMT " has no solution near that of n = %" PetscInt64_FMT
            ". The problem may have no solution; if it has one, try a larger -N",
            fine->grid.n, coarse->grid.n);
-  else if (probe.second > large_remainder * scale || (large && (may_resonate || probe.first < correction / 2)))
+  else if (probe.second > large_remainder * extent || (large && (may_resonate || probe.first < correction / 2)))
     TGWarn(run->record,
-           "the correction on n = %" PetscInt64_FMT " has size %.2g beside a solution of size %.2g, so one linear step "
+           "the correction on n = %" PetscInt64_FMT " has size %.2g beside a solution of %s %.2g, so one linear step "
            "cannot have been enough; try a larger -N, or -tol",
-           fine->grid.n, fmax(correction, probe.first), scale);
+           fine->grid.n, fmax(correction, probe.first), extent < scale / 2 ? "range" : "size", extent);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
