@@ -2,7 +2,7 @@
    each of its derivatives below the highest is checked against its own size, between the nodes and inside the layers.
 
    -count, -first and -seed choose the problems, and -family NAME one kind of them (see trust/families.h). -formulas
-   leaves out the callbacks, which are slower. -verbose lists every problem, and not only the failures. */
+   leaves out the callbacks. -verbose lists every problem, and not only the failures. */
 #include "trust/trial.h"
 
 typedef struct {
@@ -35,7 +35,7 @@ static PetscErrorCode PrintTally(const char name[], const Tally *tally)
 int main(int argc, char **argv)
 {
   const char *names[FAMILY_COUNT];
-  PetscInt    count = 4 * FAMILY_COUNT, seed = 1, first = 0, family = -1;
+  PetscInt    count = 20 * FAMILY_COUNT, seed = 1, first = 0, family = -1;
   PetscBool   verbose, formulas;
   Tally       tallies[FAMILY_COUNT] = {{0}}, all = {0};
   Trial      *trial;
@@ -61,8 +61,9 @@ int main(int argc, char **argv)
   for (int i = 0; i < FAMILY_COUNT; i++) PetscCall(PrintTally(names[i], &tallies[i]));
   PetscCall(PrintTally("all", &all));
   PetscCall(PetscFree(trial));
-  Check(all.outcomes[WRONG] == 0, "there were false successes");
-  Check(100 * all.outcomes[FAILED] <= all.count, "fewer than 99 in 100 succeeded");
+
+  const bool passed = all.outcomes[WRONG] == 0 && 100 * all.outcomes[FAILED] <= all.count;
+  if (!passed) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "No success may be false, and 99 in 100 must succeed.\n"));
   PetscCall(PetscFinalize());
-  return 0;
+  return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

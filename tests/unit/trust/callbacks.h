@@ -2,99 +2,137 @@
 #ifndef TG_TESTS_TRUST_CALLBACKS_H
 #define TG_TESTS_TRUST_CALLBACKS_H
 
+#include "program.h"
 #include "truth.h"
 
 enum { MAX_VARIABLES = 16, MAX_BATCH = 2048 };
+
+/* Rows in the solver's units, as steps of the program, and their derivatives by [row][variable]. */
+typedef struct {
+  int count, values[MAX_FUNCTIONS], slopes[MAX_FUNCTIONS * MAX_VARIABLES];
+} Rows;
 
 typedef struct {
   const Truth *truth;
   int          variable_count; /* without the integral */
   Variable     variables[MAX_VARIABLES];
   double       units[MAX_VARIABLES];
+  Program      program;
+  Rows         equations, right_sides, integrand, guess, f, k;
   double       sources[MAX_FUNCTIONS][MAX_BATCH]; /* kept while the points are repeated, which tests that flag */
 } Callbacks;
-
-/* A scene whose series runs along a variable, if the degree is 1. */
-static inline void Enter(const Callbacks *callbacks, const TGPoints *points, PetscInt i, int degree, Scene *scene)
-{
-  MoveTo(callbacks->truth->problem, points->x[i], scene);
-  scene->from_left  = points->from_left[i];
-  scene->from_right = points->from_right[i];
-  scene->degree     = degree;
-  scene->functions  = NULL;
-  scene->seed       = (Variable){0};
-}
 
 static inline void Assign(const Callbacks *callbacks, int place, int k, PetscReal value, Scene *scene)
 {
   scene->values[place][callbacks->variables[k].name][callbacks->variables[k].primes] = value / callbacks->units[k];
 }
 
-static inline PetscErrorCode FindSources(Callbacks *callbacks, const TGPoints *points)
+static inline Rows CompileRows(Callbacks *callbacks, int count, const Expression expressions[], double unit,
+                               int variable_count)
 {
-  const Truth *truth = callbacks->truth;
-  Scene        scene;
-  Jet          functions[MAX_FUNCTIONS];
+  Program *program = &callbacks->program;
+  Rows     rows    = {.count = count};
+
+  for (int row = 0; row < count; row++) {
+    rows.values[row] = Scaled(program, unit, Compile(program, &expressions[row]));
+    for (int k = 0; k < variable_count; k++)
+      rows.slopes[row * variable_count + k] = Differentiate(program, rows.values[row], INPUT_VARIABLES + k);
+  }
+  return rows;
+}
+
+/* The names stand first for the exact solution, and then for the solver's variables. */
+static inline void CompileCallbacks(Callbacks *callbacks)
+{
+  const Truth *truth     = callbacks->truth;
+  const Case  *problem   = truth->problem;
+  const bool   is_scalar = problem->form == BY_SCALAR_CALLBACKS;
+  const double unit      = is_scalar ? problem->units.of[0] : problem->units.rows;
+  Program     *program   = &callbacks->program;
+
+  StartProgram(program, problem->units.x, PlaceOf(problem, 0), PlaceOf(problem, 1));
+  program->names[CONSTANT][0] = Literal(program, problem->constant);
+  for (int j = 0; j < problem->count; j++) {
+    program->names[j][0] = Compile(program, &truth->exact[j]);
+    for (int d = 0; d < problem->orders[j]; d++) program->names[j][d + 1] = Prime(program, program->names[j][d]);
+  }
+  callbacks->right_sides = CompileRows(callbacks, problem->count, truth->equations, unit, 0);
+  for (int k = 0; k < callbacks->variable_count; k++)
+    program->names[callbacks->variables[k].name][callbacks->variables[k].primes] =
+        Binary(program, Input(program, INPUT_VARIABLES + k), '/', Literal(program, callbacks->units[k]));
+  if (!is_scalar)
+    callbacks->equations = CompileRows(callbacks, problem->count, truth->equations, unit, callbacks->variable_count);
+  callbacks->integrand = CompileRows(callbacks, 1, &truth->integrand, 1, callbacks->variable_count);
+  callbacks->guess     = CompileRows(callbacks, 1, &truth->guess, problem->units.of[0], 0);
+  callbacks->f         = CompileRows(callbacks, 1, &truth->f, unit, 1);
+  callbacks->k         = CompileRows(callbacks, 1, &truth->k, 1, 1);
+}
+
+/* Either of F and J may be NULL. */
+static inline void RunRows(Callbacks *callbacks, const Rows *rows, const TGPoints *points, int variable_count,
+                           const PetscReal *const v[], PetscReal *const F[], PetscReal *const *const J[])
+{
+  const double *inputs[INPUT_VARIABLES + MAX_VARIABLES] = {points->x, points->from_left, points->from_right};
+  double       *outputs[MAX_FUNCTIONS * (MAX_VARIABLES + 1)];
+  int           results[MAX_FUNCTIONS * (MAX_VARIABLES + 1)], count = 0;
+
+  for (int k = 0; k < variable_count; k++) inputs[INPUT_VARIABLES + k] = v[k];
+  for (int row = 0; F && row < rows->count; row++) {
+    results[count]   = rows->values[row];
+    outputs[count++] = F[row];
+  }
+  for (int entry = 0; J && entry < rows->count * variable_count; entry++) {
+    results[count]   = rows->slopes[entry];
+    outputs[count++] = J[entry / variable_count][entry % variable_count];
+  }
+  Execute(&callbacks->program, (int)points->count, inputs, count, results, outputs);
+}
+
+static inline PetscErrorCode SubtractSources(Callbacks *callbacks, const TGPoints *points, int count,
+                                             PetscReal *const F[])
+{
+  PetscReal *sources[MAX_FUNCTIONS];
 
   PetscFunctionBeginUser;
   Check(points->count <= MAX_BATCH, "too many points");
-  for (PetscInt i = 0; !points->repeated && i < points->count; i++) {
-    Enter(callbacks, points, i, 0, &scene);
-    UseExact(truth, FullDegree(truth->problem), functions, &scene);
-    for (int j = 0; j < truth->problem->count; j++)
-      callbacks->sources[j][i] = Evaluate(&truth->equations[j], &scene).term[0];
-  }
+  for (int j = 0; j < MAX_FUNCTIONS; j++) sources[j] = callbacks->sources[j];
+  if (!points->repeated) RunRows(callbacks, &callbacks->right_sides, points, 0, NULL, sources, NULL);
+  for (int j = 0; j < count; j++)
+    for (PetscInt i = 0; i < points->count; i++) F[j][i] -= callbacks->sources[j][i];
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The rows of a system, or their Jacobian. With `sources` they are the equations, and else the integrand. */
-static inline void Rows(const Callbacks *callbacks, bool has_sources, const TGPoints *points,
-                        const PetscReal *const v[], PetscReal *const F[], PetscReal *const *const J[])
-{
-  const Truth      *truth = callbacks->truth;
-  const Expression *rows  = has_sources ? truth->equations : &truth->integrand;
-  const double      unit  = has_sources ? truth->problem->units.rows : 1;
-  Scene             scene;
-
-  for (PetscInt i = 0; i < points->count; i++) {
-    Enter(callbacks, points, i, J ? 1 : 0, &scene);
-    for (int k = 0; k < callbacks->variable_count; k++) Assign(callbacks, 0, k, v[k][i], &scene);
-    for (int row = 0; row < (has_sources ? truth->problem->count : 1); row++) {
-      if (F)
-        F[row][i] = (unit * (Evaluate(&rows[row], &scene).term[0] - (has_sources ? callbacks->sources[row][i] : 0)));
-      for (int k = 0; J && k < callbacks->variable_count; k++) {
-        scene.seed   = callbacks->variables[k];
-        J[row][k][i] = (unit * Evaluate(&rows[row], &scene).term[1] / callbacks->units[k]);
-      }
-    }
-  }
 }
 
 static PetscErrorCode Equations(const TGPoints *points, const PetscReal *const v[], PetscReal *const F[], void *context)
 {
-  PetscFunctionBeginUser;
-  PetscCall(FindSources(context, points));
-  Rows(context, true, points, v, F, NULL);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  Callbacks *callbacks = context;
+
+  RunRows(callbacks, &callbacks->equations, points, callbacks->variable_count, v, F, NULL);
+  return SubtractSources(callbacks, points, callbacks->equations.count, F);
 }
 
 static PetscErrorCode EquationsJacobian(const TGPoints *points, const PetscReal *const v[], PetscReal *const *const J[],
                                         void *context)
 {
-  Rows(context, true, points, v, NULL, J);
+  Callbacks *callbacks = context;
+
+  RunRows(callbacks, &callbacks->equations, points, callbacks->variable_count, v, NULL, J);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Integrand(const TGPoints *points, const PetscReal *const v[], PetscReal *const F[], void *context)
 {
-  Rows(context, false, points, v, F, NULL);
+  Callbacks *callbacks = context;
+
+  RunRows(callbacks, &callbacks->integrand, points, callbacks->variable_count, v, F, NULL);
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode IntegrandJacobian(const TGPoints *points, const PetscReal *const v[], PetscReal *const *const J[],
                                         void *context)
 {
-  Rows(context, false, points, v, NULL, J);
+  Callbacks *callbacks = context;
+
+  RunRows(callbacks, &callbacks->integrand, points, callbacks->variable_count, v, NULL, J);
   return PETSC_SUCCESS;
 }
 
@@ -134,53 +172,29 @@ static PetscErrorCode ConditionsJacobian(const PetscReal x[], const PetscReal *c
 
 static PetscErrorCode Guess(const TGPoints *points, PetscReal *const u[], void *context)
 {
-  const Callbacks *callbacks = context;
-  Scene            scene;
+  Callbacks *callbacks = context;
 
-  for (PetscInt i = 0; i < points->count; i++) {
-    Enter(callbacks, points, i, 0, &scene);
-    u[0][i] = (callbacks->units[0] * Evaluate(&callbacks->truth->guess, &scene).term[0]);
-  }
+  RunRows(callbacks, &callbacks->guess, points, 0, NULL, u, NULL);
   return PETSC_SUCCESS;
-}
-
-static inline Jet InU(const Callbacks *callbacks, const Expression *expression, const TGPoints *points, PetscInt i,
-                      PetscReal u)
-{
-  Scene scene;
-
-  Enter(callbacks, points, i, 1, &scene);
-  Assign(callbacks, 0, 0, u, &scene);
-  return Evaluate(expression, &scene);
 }
 
 static PetscErrorCode ScalarReaction(const TGPoints *points, const PetscReal u[], PetscReal f[], PetscReal f_u[],
                                      void *context)
 {
-  Callbacks *callbacks = context;
+  Callbacks        *callbacks = context;
+  PetscReal *const *slopes    = &f_u;
 
-  PetscFunctionBeginUser;
-  PetscCall(FindSources(callbacks, points));
-  for (PetscInt i = 0; i < points->count; i++) {
-    const Jet jet = InU(callbacks, &callbacks->truth->f, points, i, u[i]);
-
-    f[i]   = (callbacks->units[0] * (jet.term[0] - callbacks->sources[0][i]));
-    f_u[i] = jet.term[1];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  RunRows(callbacks, &callbacks->f, points, 1, &u, &f, &slopes);
+  return SubtractSources(callbacks, points, 1, &f);
 }
 
 static PetscErrorCode ScalarDiffusion(const TGPoints *points, const PetscReal u[], PetscReal k[], PetscReal k_u[],
                                       void *context)
 {
-  const Callbacks *callbacks = context;
+  Callbacks        *callbacks = context;
+  PetscReal *const *slopes    = &k_u;
 
-  for (PetscInt i = 0; i < points->count; i++) {
-    const Jet jet = InU(callbacks, &callbacks->truth->k, points, i, u[i]);
-
-    k[i]   = jet.term[0];
-    k_u[i] = (jet.term[1] / callbacks->units[0]);
-  }
+  RunRows(callbacks, &callbacks->k, points, 1, &u, &k, &slopes);
   return PETSC_SUCCESS;
 }
 
@@ -190,9 +204,11 @@ static PetscErrorCode ScalarCondition(const TGPoints *end, PetscReal u, PetscRea
   const Callbacks  *callbacks = context;
   const int         side      = end->from_left[0] > 0;
   const Expression *condition = &callbacks->truth->conditions[side];
-  Scene             scene;
+  Scene             scene     = {.degree = 1};
 
-  Enter(callbacks, end, 0, 1, &scene);
+  MoveTo(callbacks->truth->problem, end->x[0], &scene);
+  scene.from_left  = end->from_left[0];
+  scene.from_right = end->from_right[0];
   Assign(callbacks, 0, 0, u, &scene);
   Assign(callbacks, 0, 1, du, &scene);
   *g                = (Evaluate(condition, &scene).term[0] - callbacks->truth->data[side]);
@@ -259,6 +275,7 @@ static inline PetscErrorCode SetCallbacks(const Truth *truth, Callbacks *callbac
   callbacks->truth            = truth;
   for (int k = 0; k <= count; k++)
     callbacks->units[k] = UnitOf(problem, callbacks->variables[k].name, callbacks->variables[k].primes);
+  CompileCallbacks(callbacks);
 
   PetscCall(TGSolverSetTolerance(solver, problem->tol));
   PetscCall(TGSolverGetProblem(solver, &target));

@@ -24,8 +24,9 @@ typedef struct {
 } Jet;
 
 typedef enum { EXP, SIN, COS, SINH, COSH, TANH, ATAN, ERF, ABS, DERIVATIVE, MAX, IF, CALL_COUNT } Call;
-static const char *const call_names[] = {"exp(",  "sin(", "cos(", "sinh(", "cosh(", "tanh(",
-                                         "atan(", "erf(", "abs(", "D(",    "max(",  "if("};
+static const char *const call_names[]           = {"exp(",  "sin(", "cos(", "sinh(", "cosh(", "tanh(",
+                                                   "atan(", "erf(", "abs(", "D(",    "max(",  "if("};
+static double (*const call_functions[])(double) = {exp, sin, cos, sinh, cosh, tanh, atan, erf, fabs};
 enum { NUMBER = CALL_COUNT, STRETCH, NAME, POWER }; /* the other operations are their characters */
 
 typedef struct {
@@ -109,8 +110,7 @@ static inline Jet Slope(int operation, double power, Jet a)
 /* By the chain rule, which needs the slope to one degree less. */
 static Jet Apply(int operation, double power, Jet a)
 {
-  static double (*const functions[])(double) = {exp, sin, cos, sinh, cosh, tanh, atan, erf, fabs};
-  Jet result = Line(a.degree, operation == POWER ? Raise(a.term[0], power) : functions[operation](a.term[0]), 0);
+  Jet result = Line(a.degree, operation == POWER ? Raise(a.term[0], power) : call_functions[operation](a.term[0]), 0);
 
   if (a.degree == 0) return result;
   const Jet inner = Derivative(a);
