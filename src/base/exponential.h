@@ -9,9 +9,17 @@
 static const double rounder = 0x1.8p52;
 static const double log2_e  = 0x1.71547652b82fep0;
 
+/* An exponential is one long chain of operations. So many vectors go through it together, to keep the processor busy.
+ */
+enum { EXP_GROUP = 4 };
+
+/* Within this, neither exp(a) nor its power of two leaves the normal numbers. */
+static const double exp_range = 700;
+
 /* exp(a) = 2^octaves (1 + excess) */
 typedef struct {
   Vector octaves, excess;
+  Vector power; /* 2^octaves, if a is within the range */
 } ExpParts;
 
 TG_INLINE Vector FmaOfConstant(Vector a, double factor, double term)
@@ -26,25 +34,45 @@ TG_INLINE Vector Reduce(Vector a, Vector octaves)
   return Fma(octaves, Broadcast(-ln2_low), Fma(octaves, Broadcast(-ln2_high), a));
 }
 
-/* For |a| up to a thousand or so. The Taylor series goes to r^13, in short chains that overlap. */
-TG_INLINE ExpParts SplitExp(Vector a)
-{
-  const Vector octaves = FmaOfConstant(a, log2_e, rounder) - rounder;
-  const Vector r       = Reduce(a, octaves);
-  const Vector r2 = r * r, r4 = r2 * r2;
-  const Vector low    = Fma(r2, FmaOfConstant(r, 1.0 / 120, 1.0 / 24), FmaOfConstant(r, 1.0 / 6, 1.0 / 2));
-  const Vector middle = Fma(r2, FmaOfConstant(r, 1.0 / 362880, 1.0 / 40320), FmaOfConstant(r, 1.0 / 5040, 1.0 / 720));
-  const Vector high =
-      Fma(r2, FmaOfConstant(r, 1.0 / 6227020800, 1.0 / 479001600), FmaOfConstant(r, 1.0 / 39916800, 1.0 / 3628800));
-
-  return (ExpParts){octaves, Fma(r2, Fma(r4, Fma(r4, high, middle), low), r)};
-}
-
-/* For whole exponents from -1022 to 1023. */
-TG_INLINE Vector PowerOfTwo(Vector exponent)
+/* From a whole exponent between -1022 and 1023, plus `rounder + 1023`. */
+TG_INLINE Vector PowerOfBiased(Vector biased)
 {
   typedef uint64_t Bits __attribute__((vector_size(sizeof(Vector))));
-  return (Vector)((Bits)(exponent + (rounder + 1023)) << 52);
+  return (Vector)((Bits)biased << 52);
+}
+
+TG_INLINE Vector PowerOfTwo(Vector exponent) { return PowerOfBiased(exponent + (rounder + 1023)); }
+
+/* For up to EXP_GROUP vectors, with |a| up to a thousand or so. The terms from r^2 to r^11 make the largest relative
+   error in exp(r) least, for |r| <= ln(2) / 2; it is 4e-18. */
+TG_INLINE void SplitExps(int count, const Vector a[], ExpParts parts[])
+{
+  static const double terms[] = {0x1.000000000000ap-1,  0x1.555555555550cp-3,  0x1.55555555507a9p-5,
+                                 0x1.1111111124810p-7,  0x1.6c16c18436973p-10, 0x1.a01a01379cd0ap-13,
+                                 0x1.a0199a12de308p-16, 0x1.71df0deebc427p-19, 0x1.28ad5a6eb10f9p-22,
+                                 0x1.ad9d89bc70075p-26};
+  Vector              r[EXP_GROUP], sum[EXP_GROUP];
+
+  for (int k = 0; k < count; k++) {
+    const Vector biased = FmaOfConstant(a[k], log2_e, rounder + 1023);
+
+    parts[k].octaves = biased - (rounder + 1023);
+    parts[k].power   = PowerOfBiased(biased);
+    r[k]             = Reduce(a[k], parts[k].octaves);
+    sum[k]           = FmaOfConstant(r[k], terms[9], terms[8]);
+  }
+  for (int term = 7; term >= 0; term--) {
+    for (int k = 0; k < count; k++) sum[k] = Fma(sum[k], r[k], Broadcast(terms[term]));
+  }
+  for (int k = 0; k < count; k++) parts[k].excess = Fma(r[k] * r[k], sum[k], r[k]);
+}
+
+TG_INLINE ExpParts SplitExp(Vector a)
+{
+  ExpParts parts;
+
+  SplitExps(1, &a, &parts);
+  return parts;
 }
 
 #if WIDTH == 8
@@ -69,6 +97,11 @@ TG_INLINE Vector ExpInRange(Vector a, double shift)
 
   return _mm512_scalef_pd(Fma(step, excess, step), shift == 0 ? octaves : octaves + shift);
 }
+
+TG_INLINE void ExpsInRange(int count, Vector a[])
+{
+  for (int k = 0; k < count; k++) a[k] = ExpInRange(a[k], 0);
+}
 #else
 /* exp(a) 2^shift, for |a| up to a thousand or so. The power of two comes in halves, since it may be out of range. */
 TG_INLINE Vector ExpInRange(Vector a, double shift)
@@ -78,19 +111,52 @@ TG_INLINE Vector ExpInRange(Vector a, double shift)
 
   return (1 + parts.excess) * PowerOfTwo(half) * PowerOfTwo(parts.octaves - half + shift);
 }
+
+/* The same to the last bit, in place and with no shift, within `exp_range`. */
+TG_INLINE void ExpsInRange(int count, Vector a[])
+{
+  ExpParts parts[EXP_GROUP];
+
+  SplitExps(count, a, parts);
+  for (int k = 0; k < count; k++) a[k] = (1 + parts[k].excess) * parts[k].power;
+}
 #endif
 
 /* exp(a) 2^shift. Lanes that would underflow are masked, since underflow is slow. */
 TG_INLINE Vector ShiftedExp(Vector a, double shift)
 {
-  if (!AnyAbove(Abs(a), Broadcast(700))) return ExpInRange(a, shift);
+  if (!AnyAbove(Abs(a), Broadcast(exp_range))) return ExpInRange(a, shift);
 
   const Mask lives = ~(Mask)(a < -745.2);
   if (!Any(lives)) return Broadcast(0);
   return (Vector)((Mask)ExpInRange(Min(Broadcast(720), (Vector)((Mask)a & lives)), shift) & lives);
 }
 
-TG_INLINE Vector Exp(Vector a) { return ShiftedExp(a, 0); }
+TG_INLINE Vector Exp(Vector a)
+{
+  if (AnyAbove(Abs(a), Broadcast(exp_range))) return ShiftedExp(a, 0);
+  ExpsInRange(1, &a);
+  return a;
+}
+
+/* Exp() of each value of a padded array. `out` may be `in`. */
+TG_INLINE void ExpOfArray(size_t count, const double in[], double out[])
+{
+  size_t i = 0;
+
+  for (; i + (size_t)EXP_GROUP * WIDTH <= count; i += (size_t)EXP_GROUP * WIDTH) {
+    Vector a[EXP_GROUP], largest = Broadcast(0);
+
+    for (size_t k = 0; k < EXP_GROUP; k++) {
+      a[k]    = Load(in + i + k * WIDTH);
+      largest = Max(Abs(a[k]), largest);
+    }
+    if (AnyAbove(largest, Broadcast(exp_range))) break;
+    ExpsInRange(EXP_GROUP, a);
+    for (size_t k = 0; k < EXP_GROUP; k++) Store(out + i + k * WIDTH, a[k]);
+  }
+  for (; i < count; i += WIDTH) Store(out + i, Exp(Load(in + i)));
+}
 
 /* For positive, normal a; good to about 2 ulp. With a = 2^k m and s = (m - 1) / (m + 1), it is k ln 2 + 2 atanh s.
    SLEEF's has a masked load that costs 300 cycles whenever its page is not mapped, and being masked it never maps it.
@@ -112,9 +178,8 @@ TG_INLINE Vector LogOfNormal(Vector a)
 TG_INLINE Vector BoundedExpm1(Vector a)
 {
   const ExpParts parts = SplitExp(Max(Broadcast(-40), a));
-  const Vector   power = PowerOfTwo(parts.octaves);
 
-  return Fma(power, parts.excess, power - 1);
+  return Fma(parts.power, parts.excess, parts.power - 1);
 }
 
 TG_INLINE Vector WithSignOf(Vector size, Vector a) { return (Vector)((Mask)Abs(size) | ((Mask)a & INT64_MIN)); }

@@ -44,6 +44,9 @@ TG_INLINE void Store(double *to, Vector v) { memcpy(to, &v, sizeof v); }
 
 TG_INLINE Vector Broadcast(double value) { return value - (Vector){0}; }
 
+/* 0, 1, 2, ... */
+TG_INLINE Vector LaneNumbers(void) { return Load((const double[]){0, 1, 2, 3, 4, 5, 6, 7}); }
+
 TG_INLINE Vector Abs(Vector v) { return (Vector)((Mask)v & INT64_MAX); }
 
 /* a b + c, fused where the instruction set can. */
@@ -103,6 +106,8 @@ TG_INLINE unsigned LaneBits(Mask condition)
 }
 
 TG_INLINE bool Any(Mask condition) { return LaneBits(condition) != 0; }
+
+TG_INLINE bool All(Mask condition) { return LaneBits(condition) == (1U << WIDTH) - 1; }
 
 /* Any(a > b), in fewer instructions. */
 TG_INLINE bool AnyAbove(Vector a, Vector b)

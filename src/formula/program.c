@@ -11,7 +11,6 @@
 enum { ZERO_SLOT = TG_ZERO, FIRST_OUTPUT };
 
 enum {
-  LARGEST_BLOCK  = 256,
   SMALLEST_BLOCK = 32,
   CACHED_DOUBLES = 2048, /* the registers' share of the first-level cache */
   MOST_KEPT      = 256   /* arrays; beyond this, computing again is better than the memory */
@@ -41,6 +40,7 @@ typedef struct {
   TGTerms        symbols;
   TGTerm         term_count;
   Usage         *usages;
+  int32_t       *readers; /* how many needed terms and outputs have each term as an argument */
   int32_t       *free_slots;
   bool           keeps;
   int32_t        first_kept, kept_count, slot_count;
@@ -70,23 +70,78 @@ static TGOperand AsOperand(const TGGraph *graph, TGTerm term)
 
 static TGInstruction Copy(const TGGraph *graph, TGTerm term, int32_t target)
 {
-  return (TGInstruction){TG_OP_COPY, target, {AsOperand(graph, term), {.slot = ZERO_SLOT}, {.slot = ZERO_SLOT}}};
-}
-
-static TGInstruction Translate(const TGGraph *graph, TGTerm term)
-{
-  TGInstruction instruction = Copy(graph, term, term);
-
-  if (instruction.operands[0].slot != term) return instruction;
-  instruction.operation = graph->nodes[term].operation;
-  for (int i = 0; i < TG_MAX_ARGUMENTS; i++)
-    instruction.operands[i] = AsOperand(graph, graph->nodes[term].arguments[i]);
-  return instruction;
+  return (TGInstruction){
+      TG_OP_COPY, target, {AsOperand(graph, term), {.slot = ZERO_SLOT}, {.slot = ZERO_SLOT}}, TG_FUSED_NONE};
 }
 
 static bool InFirstStage(const Compiler *compiler, TGTerm term)
 {
   return compiler->keeps && !TGUses(compiler->graph, term, ~(unsigned)TG_USES_PLACE);
+}
+
+static void CountReaders(Compiler *compiler, int output_count)
+{
+  for (int output = 0; output < output_count; output++) compiler->readers[compiler->outputs[output]]++;
+  for (TGTerm term = compiler->term_count - 1; term > TG_ONE; term--) {
+    const TGNode *node = &compiler->graph->nodes[term];
+
+    for (int i = 0; compiler->readers[term] && i < TGOperationArity(node->operation); i++)
+      compiler->readers[node->arguments[i]]++;
+  }
+}
+
+/* Whether it is such an operation, computed for this reader alone and in the same stage. */
+static bool IsOwn(const Compiler *compiler, TGTerm reader, TGTerm term, TGOperation operation)
+{
+  return compiler->graph->nodes[term].operation == operation && compiler->readers[term] == 1 &&
+         AsOperand(compiler->graph, term).slot == term &&
+         InFirstStage(compiler, term) == InFirstStage(compiler, reader);
+}
+
+static bool AddsExponentials(const Compiler *compiler, TGTerm term)
+{
+  const TGNode *node = &compiler->graph->nodes[term];
+
+  return node->operation == TG_OP_ADD && IsOwn(compiler, term, node->arguments[0], TG_OP_EXP) &&
+         IsOwn(compiler, term, node->arguments[1], TG_OP_EXP);
+}
+
+/* Gives the node the arguments of the fused instruction, if there is one. */
+static TGFusion Fuse(const Compiler *compiler, TGTerm term, TGNode *node)
+{
+  const TGNode *nodes     = compiler->graph->nodes;
+  TGTerm       *arguments = node->arguments;
+
+  if (node->operation == TG_OP_SELECT && nodes[arguments[0]].operation == TG_OP_IS_POSITIVE) {
+    arguments[0] = nodes[arguments[0]].arguments[0];
+    return TG_FUSED_TEST;
+  }
+  if (AddsExponentials(compiler, term)) {
+    for (int i = 0; i < 2; i++) arguments[i] = nodes[arguments[i]].arguments[0];
+    return TG_FUSED_EXPONENTIALS;
+  }
+  for (int i = 0; node->operation == TG_OP_ADD && i < 2; i++) {
+    const TGTerm inner = arguments[i];
+
+    if (!IsOwn(compiler, term, inner, TG_OP_ADD) || AddsExponentials(compiler, inner)) continue;
+    arguments[2] = arguments[1 - i];
+    for (int k = 0; k < 2; k++) arguments[k] = nodes[inner].arguments[k];
+    return TG_FUSED_SUM;
+  }
+  return TG_FUSED_NONE;
+}
+
+static TGInstruction Translate(const Compiler *compiler, TGTerm term)
+{
+  const TGGraph *graph       = compiler->graph;
+  TGInstruction  instruction = Copy(graph, term, term);
+  TGNode         node        = graph->nodes[term];
+
+  if (instruction.operands[0].slot != term) return instruction;
+  instruction.fusion    = Fuse(compiler, term, &node);
+  instruction.operation = node.operation;
+  for (int i = 0; i < TG_MAX_ARGUMENTS; i++) instruction.operands[i] = AsOperand(graph, node.arguments[i]);
+  return instruction;
 }
 
 /* Whether an output is computed straight into its array. If not, it is copied there at the end. */
@@ -129,7 +184,7 @@ static int32_t MarkNeeded(Compiler *compiler, int output_count)
   for (TGTerm term = compiler->term_count - 1; term > TG_ONE; term--) {
     if (!compiler->usages[term].is_needed) continue;
 
-    const TGInstruction instruction = Translate(compiler->graph, term);
+    const TGInstruction instruction = Translate(compiler, term);
     for (int i = 0; i < TG_MAX_ARGUMENTS; i++)
       Need(compiler, instruction.operands[i].slot, !InFirstStage(compiler, term));
     count++;
@@ -148,7 +203,7 @@ static void EmitStage(Compiler *compiler, TGProgram *program, bool first)
 {
   for (TGTerm term = TG_ONE + 1; term < compiler->term_count; term++)
     if (compiler->usages[term].is_needed && InFirstStage(compiler, term) == first)
-      Emit(compiler, program, Translate(compiler->graph, term));
+      Emit(compiler, program, Translate(compiler, term));
 }
 
 /* Replaces terms by slots. The first `computed` instructions make terms, and the others copy to outputs. */
@@ -186,7 +241,7 @@ static PetscErrorCode AllocateSlots(const Compiler *compiler, PetscInt kept_poin
   const size_t register_count = (size_t)(compiler->slot_count - compiler->first_kept - compiler->kept_count);
 
   PetscFunctionBegin;
-  program->block = LARGEST_BLOCK;
+  program->block = TG_LARGEST_BLOCK;
   while (program->block > SMALLEST_BLOCK && register_count * program->block > CACHED_DOUBLES) program->block /= 2;
   PetscCall(PetscCalloc1(compiler->slot_count, &program->slots));
   PetscCall(
@@ -209,9 +264,9 @@ static PetscErrorCode AllocateSlots(const Compiler *compiler, PetscInt kept_poin
 
 static PetscErrorCode Compile(Compiler *compiler, PetscInt kept_points, TGProgram *program)
 {
-  int32_t count = MarkNeeded(compiler, program->output_count);
-
   PetscFunctionBegin;
+  CountReaders(compiler, program->output_count);
+  int32_t count = MarkNeeded(compiler, program->output_count);
   if (compiler->kept_count > MOST_KEPT) {
     compiler->keeps = false;
     count           = MarkNeeded(compiler, program->output_count);
@@ -247,9 +302,10 @@ PetscErrorCode TGProgramCreateWithSymbols(const TGGraph *graph, TGKernel kernel,
   (*program)->kernels      = TG_SELECT_KERNELS(TGProgramKernels, kernel);
   (*program)->output_count = output_count;
   (*program)->symbol_count = symbols.count;
-  PetscCall(PetscMalloc2(compiler.term_count, &compiler.usages, compiler.term_count, &compiler.free_slots));
+  PetscCall(PetscCalloc3(compiler.term_count, &compiler.usages, compiler.term_count, &compiler.readers,
+                         compiler.term_count, &compiler.free_slots));
   const PetscErrorCode status = Compile(&compiler, kept_points, *program);
-  PetscCall(PetscFree2(compiler.usages, compiler.free_slots));
+  PetscCall(PetscFree3(compiler.usages, compiler.readers, compiler.free_slots));
   if (status) PetscCall(TGProgramDestroy(program));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,6 +6,9 @@
 
 #include "base/exponential.h"
 
+/* exp(-40) is less than a tenth of half a unit in the last place. */
+static const double negligible_exponent = 40;
+
 typedef struct {
   const double *values;
   Vector        scale, shift;
@@ -143,16 +146,96 @@ TG_INLINE Source Locate(const TGOperand *operand, const TGSlot slots[], size_t s
   return (Source){slot->read + (slot->is_register ? 0 : start), Broadcast(operand->scale), Broadcast(operand->shift)};
 }
 
-TG_INLINE void Sweep(TGOperation operation, const TGInstruction *instruction, const TGSlot slots[], size_t start,
-                     size_t count)
-{
-  const TGSlot *target = &slots[instruction->target];
-  double       *out    = target->write + (target->is_register ? 0 : start);
-  const Source  a      = Locate(&instruction->operands[0], slots, start);
-  const Source  b      = Locate(&instruction->operands[1], slots, start);
-  const Source  c      = Locate(&instruction->operands[2], slots, start);
+typedef struct {
+  double *out;
+  Source  a, b, c;
+} Arrays;
 
-  for (size_t i = 0; i < count; i += WIDTH) Store(out + i, Apply(operation, Fetch(a, i), Fetch(b, i), Fetch(c, i)));
+TG_INLINE Arrays ArraysOf(const TGInstruction *instruction, const TGSlot slots[], size_t start)
+{
+  const TGSlot    *target   = &slots[instruction->target];
+  const TGOperand *operands = instruction->operands;
+
+  return (Arrays){target->write + (target->is_register ? 0 : start), Locate(&operands[0], slots, start),
+                  Locate(&operands[1], slots, start), Locate(&operands[2], slots, start)};
+}
+
+TG_INLINE void Sweep(TGOperation operation, Arrays arrays, size_t count)
+{
+  for (size_t i = 0; i < count; i += WIDTH)
+    Store(arrays.out + i, Apply(operation, Fetch(arrays.a, i), Fetch(arrays.b, i), Fetch(arrays.c, i)));
+}
+
+/* For operations that cost less than the loop around them. */
+TG_INLINE void SweepQuick(TGOperation operation, Arrays arrays, size_t count)
+{
+#pragma GCC unroll 4
+  for (size_t i = 0; i < count; i += WIDTH)
+    Store(arrays.out + i, Apply(operation, Fetch(arrays.a, i), Fetch(arrays.b, i), Fetch(arrays.c, i)));
+}
+
+TG_INLINE void SweepExponential(Arrays arrays, size_t count)
+{
+#pragma GCC unroll 4
+  for (size_t i = 0; i < count; i += WIDTH) Store(arrays.out + i, Fetch(arrays.a, i));
+  ExpOfArray(count, arrays.out, arrays.out);
+}
+
+TG_INLINE void SweepSum(Arrays arrays, size_t count)
+{
+#pragma GCC unroll 2
+  for (size_t i = 0; i < count; i += WIDTH)
+    Store(arrays.out + i, (Fetch(arrays.a, i) + Fetch(arrays.b, i)) + Fetch(arrays.c, i));
+}
+
+/* Copies one operand if it is far above the other all through. */
+TG_INLINE bool Dominates(Source high, Source low, size_t count, double copy[])
+{
+  Mask apart = ~(Mask){0};
+
+  if (!All((Mask)(Fetch(high, 0) - Fetch(low, 0) > negligible_exponent))) return false;
+#pragma GCC unroll 4
+  for (size_t i = 0; i < count; i += WIDTH) {
+    const Vector exponent = Fetch(high, i);
+
+    apart &= (Mask)(exponent - Fetch(low, i) > negligible_exponent);
+    Store(copy + i, exponent);
+  }
+  return All(apart);
+}
+
+TG_INLINE void SweepExponentials(Arrays arrays, size_t count)
+{
+  TG_ALIGNED double first[TG_LARGEST_BLOCK];
+
+  if (Dominates(arrays.a, arrays.b, count, first) || Dominates(arrays.b, arrays.a, count, first)) {
+    ExpOfArray(count, first, arrays.out);
+    return;
+  }
+  SweepExponential((Arrays){.out = first, .a = arrays.a}, count);
+  SweepExponential((Arrays){.out = arrays.out, .a = arrays.b}, count);
+  for (size_t i = 0; i < count; i += WIDTH) Store(arrays.out + i, Load(first + i) + Load(arrays.out + i));
+}
+
+/* The test mostly holds all through, as one that fences off a pole does. */
+TG_INLINE void SweepTest(Arrays arrays, size_t count)
+{
+  enum { STEP = 4 * WIDTH };
+  size_t i = 0;
+
+  for (; i + STEP <= count; i += STEP) {
+    Mask holds = ~(Mask){0};
+
+    for (size_t k = 0; k < STEP; k += WIDTH)
+      holds &= (Mask)(Load(arrays.a.values + i + k) * arrays.a.scale > -arrays.a.shift);
+    if (!All(holds)) break;
+    for (size_t k = 0; k < STEP; k += WIDTH) Store(arrays.out + i + k, Fetch(arrays.b, i + k));
+  }
+  for (; i < count; i += WIDTH) {
+    const Vector a = Fetch(arrays.a, i);
+
+    Store(arrays.out + i, UnlessNaN(a, Select((Mask)(a > 0.0), Fetch(arrays.b, i), Fetch(arrays.c, i))));
+  }
 }
 
 /* The quick and the common operations each get a loop of their own. The rest share one that chooses inside. */
@@ -160,21 +243,28 @@ static void Run(const TGInstruction *first, const TGInstruction *end, const TGSl
 {
   for (const TGInstruction *next = first; next < end; next++) {
     switch (next->operation) {
-    case TG_OP_COPY: Sweep(TG_OP_COPY, next, slots, start, count); break;
-    case TG_OP_EXP: Sweep(TG_OP_EXP, next, slots, start, count); break;
-    case TG_OP_SINH: Sweep(TG_OP_SINH, next, slots, start, count); break;
-    case TG_OP_COSH: Sweep(TG_OP_COSH, next, slots, start, count); break;
-    case TG_OP_TANH: Sweep(TG_OP_TANH, next, slots, start, count); break;
-    case TG_OP_SECH: Sweep(TG_OP_SECH, next, slots, start, count); break;
-    case TG_OP_SQRT: Sweep(TG_OP_SQRT, next, slots, start, count); break;
-    case TG_OP_ABS: Sweep(TG_OP_ABS, next, slots, start, count); break;
-    case TG_OP_IS_POSITIVE: Sweep(TG_OP_IS_POSITIVE, next, slots, start, count); break;
-    case TG_OP_ADD: Sweep(TG_OP_ADD, next, slots, start, count); break;
-    case TG_OP_MULTIPLY: Sweep(TG_OP_MULTIPLY, next, slots, start, count); break;
-    case TG_OP_CHAIN: Sweep(TG_OP_CHAIN, next, slots, start, count); break;
-    case TG_OP_DIVIDE: Sweep(TG_OP_DIVIDE, next, slots, start, count); break;
-    case TG_OP_SELECT: Sweep(TG_OP_SELECT, next, slots, start, count); break;
-    default: Sweep(next->operation, next, slots, start, count);
+    case TG_OP_COPY: SweepQuick(TG_OP_COPY, ArraysOf(next, slots, start), count); break;
+    case TG_OP_EXP: SweepExponential(ArraysOf(next, slots, start), count); break;
+    case TG_OP_SINH: Sweep(TG_OP_SINH, ArraysOf(next, slots, start), count); break;
+    case TG_OP_COSH: Sweep(TG_OP_COSH, ArraysOf(next, slots, start), count); break;
+    case TG_OP_TANH: Sweep(TG_OP_TANH, ArraysOf(next, slots, start), count); break;
+    case TG_OP_SECH: Sweep(TG_OP_SECH, ArraysOf(next, slots, start), count); break;
+    case TG_OP_SQRT: Sweep(TG_OP_SQRT, ArraysOf(next, slots, start), count); break;
+    case TG_OP_ABS: Sweep(TG_OP_ABS, ArraysOf(next, slots, start), count); break;
+    case TG_OP_IS_POSITIVE: Sweep(TG_OP_IS_POSITIVE, ArraysOf(next, slots, start), count); break;
+    case TG_OP_ADD:
+      if (next->fusion == TG_FUSED_EXPONENTIALS) SweepExponentials(ArraysOf(next, slots, start), count);
+      else if (next->fusion == TG_FUSED_SUM) SweepSum(ArraysOf(next, slots, start), count);
+      else SweepQuick(TG_OP_ADD, ArraysOf(next, slots, start), count);
+      break;
+    case TG_OP_MULTIPLY: SweepQuick(TG_OP_MULTIPLY, ArraysOf(next, slots, start), count); break;
+    case TG_OP_CHAIN: Sweep(TG_OP_CHAIN, ArraysOf(next, slots, start), count); break;
+    case TG_OP_DIVIDE: Sweep(TG_OP_DIVIDE, ArraysOf(next, slots, start), count); break;
+    case TG_OP_SELECT:
+      if (next->fusion == TG_FUSED_TEST) SweepTest(ArraysOf(next, slots, start), count);
+      else Sweep(TG_OP_SELECT, ArraysOf(next, slots, start), count);
+      break;
+    default: Sweep(next->operation, ArraysOf(next, slots, start), count);
     }
   }
 }

@@ -19,10 +19,21 @@ typedef struct {
   double  scale, shift;
 } TGOperand;
 
+/* An instruction may do the work of its arguments' too, with the same result to the last bit. */
+typedef enum {
+  TG_FUSED_NONE,
+  TG_FUSED_EXPONENTIALS, /* exp(a) + exp(b): of two layers, one is nearly everywhere too small to matter */
+  TG_FUSED_SUM,          /* (a + b) + c */
+  TG_FUSED_TEST          /* b if a > 0, else c */
+} TGFusion;
+
+enum { TG_LARGEST_BLOCK = 256 };
+
 typedef struct {
   TGOperation operation;
   int32_t     target;
   TGOperand   operands[TG_MAX_ARGUMENTS];
+  TGFusion    fusion;
 } TGInstruction;
 
 typedef struct {

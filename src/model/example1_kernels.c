@@ -6,16 +6,19 @@
 #include "base/exponential.h"
 #include "model/examples.h"
 
+/* The farther layer is at most exp(-1 / (2 eps)), and only ever added to numbers near 1; below this eps it is 1e-20. */
+static const double lone_layer_eps = 1 / 92.2;
+
 /* The two exponentials have a constant product, so the nearer layer's gives the farther one's. */
 static void Layers(const TGPoints *points, double E[])
 {
   const PetscInt count = points->count;
-  const double   rate = -1 / points->eps, product = exp(rate), norm = 1 / (1 + product);
+  const double   rate = -1 / points->eps, *left = points->from_left, *right = points->from_right;
 
-  for (PetscInt i = 0; i < count; i += WIDTH)
-    Store(E + i, Exp(rate * Min(Load(points->from_left + i), Load(points->from_right + i))));
-  /* The farther layer is at most sqrt(product), and only ever added to numbers near 1. */
-  if (product < 1e-40) return;
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(E + i, rate * Min(Load(left + i), Load(right + i)));
+  ExpOfArray((size_t)count, E, E);
+  if (points->eps < lone_layer_eps) return;
+  const double product = exp(rate), norm = 1 / (1 + product);
   for (PetscInt i = 0; i < count; i += WIDTH) Store(E + i, norm * (Load(E + i) + product / Load(E + i)));
 }
 

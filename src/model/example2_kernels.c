@@ -4,14 +4,23 @@
 #include "base/exponential.h"
 #include "model/examples.h"
 
+static void Exponentials(const TGPoints *points, double E[], double X[])
+{
+  const PetscInt count = points->count;
+  const double   rate = -1 / points->eps, *left = points->from_left;
+
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(E + i, rate * Load(left + i));
+  ExpOfArray((size_t)count, E, E);
+  ExpOfArray((size_t)count, points->x, X);
+}
+
 static PetscErrorCode Reaction(const TGPoints *points, const double u[], double f[], double f_u[], void *context)
 {
   const PetscInt count = points->count;
-  const double   rate = -1 / points->eps, gain = (1 + points->eps) * (1 + points->eps);
+  const double   gain  = (1 + points->eps) * (1 + points->eps);
 
   (void)context;
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(f + i, Exp(rate * Load(points->from_left + i)));
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(f_u + i, Exp(Load(points->x + i)));
+  Exponentials(points, f, f_u);
   for (PetscInt i = 0; i < count; i += WIDTH) {
     const Vector E = Load(f + i), X = Load(f_u + i);
 
@@ -51,12 +60,12 @@ static void Kirchhoff(PetscInt count, const double low[], const double high[], d
 
 static PetscErrorCode Exact(const TGPoints *points, double u[], void *context)
 {
-  const PetscInt count = points->count;
-  const double   rate  = -1 / points->eps;
+  const PetscInt    count = points->count;
+  TG_ALIGNED double X[TG_MAX_POINTS];
 
   (void)context;
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Exp(rate * Load(points->from_left + i)));
-  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Load(u + i) + (Exp(Load(points->x + i)) - 1.0));
+  Exponentials(points, u, X);
+  for (PetscInt i = 0; i < count; i += WIDTH) Store(u + i, Load(u + i) + (Load(X + i) - 1.0));
   return PETSC_SUCCESS;
 }
 

@@ -289,6 +289,51 @@ static PetscErrorCode TestLargeFormula(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A fused instruction gives the very bits of its parts, which a program that also puts them out computes apart. */
+static PetscErrorCode CheckFusion(const char text[], TGKernel kernel, const Points *points)
+{
+  double     fused[2][PADDED], apart[2][PADDED];
+  Formula    formula;
+  TGProgram *program;
+
+  PetscFunctionBegin;
+  PetscCall(Read(text, &formula));
+  PetscCall(TGProgramCreate(&formula.graph, kernel, 1, formula.terms, 0, &program));
+  Run(program, points->x, points->u, false, fused);
+  PetscCall(TGProgramDestroy(&program));
+  for (int i = 0; i < 2; i++) {
+    formula.terms[1] = formula.graph.nodes[formula.terms[0]].arguments[i];
+    PetscCall(TGProgramCreate(&formula.graph, kernel, 2, formula.terms, 0, &program));
+    Run(program, points->x, points->u, false, apart);
+    PetscCall(TGProgramDestroy(&program));
+    for (int p = 0; p < POINTS; p++)
+      Check(Identical(fused[0][p], apart[0][p]), "%s is %.17g, not %.17g", text, fused[0][p], apart[0][p]);
+  }
+  PetscCall(TGGraphDestroy(&formula.graph));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TestFusions(void)
+{
+  const char *const texts[] = {"exp(x)+exp(u)", "exp(u)+exp(-x)", "exp(30*x)+exp(30*u)", "sin(x)+cos(u)+x*u"};
+  Random            random  = {11};
+  Points            points;
+
+  PetscFunctionBegin;
+  for (int gap = -48; gap <= 48; gap += 4) {
+    for (int i = 0; i < PADDED; i++) {
+      points.x[i] = RandomBetween(&random, 0, 1);
+      points.u[i] = gap + RandomBetween(&random, 0, 1);
+    }
+    if (gap % 16 == 0) points.u[POINTS / 2] = gap > 0 ? 0 : NAN;
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(texts); k++) {
+      for (TGKernel kernel = TG_KERNEL_PORTABLE; kernel <= TGKernelBest(); kernel++)
+        PetscCall(CheckFusion(texts[k], kernel, &points));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
@@ -296,6 +341,7 @@ int main(int argc, char **argv)
   PetscCall(TestAwkwardSlopes());
   PetscCall(TestExponentials());
   PetscCall(TestLargeFormula());
+  PetscCall(TestFusions());
   PetscCall(PetscFinalize());
   return 0;
 }
