@@ -16,6 +16,7 @@ typedef struct {
 
   /* Reads exactly `count` values. */
   void (*maximum)(PetscInt count, const PetscReal values[], TGMaximum *maximum);
+  void (*maximum_of_sum)(PetscInt count, const PetscReal a[], const PetscReal b[], TGMaximum *maximum);
 } TGArrayKernels;
 
 TG_DECLARE_KERNELS(TGArrayKernels, TGArrayKernels);

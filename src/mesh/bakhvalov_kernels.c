@@ -26,14 +26,15 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return PETSC_TRUE;
 }
 
-TG_INLINE Vector Layer(Curve curve, Vector t, Vector gap)
+TG_INLINE Vector Layer(Curve curve, Vector t) { return curve.scale * LogOfNormal(curve.q / (curve.q - t)); }
+
+static const Pieces pieces = {IsBeforeGap, Layer, TangentAtGap};
+
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, pieces); }
+
+static bool LocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[])
 {
-  (void)t;
-  return curve.scale * LogOfNormal(curve.q / gap);
+  return LocateLatticeOnCurve(grid, lattice, nodes, h, pieces);
 }
 
-TG_INLINE Vector Generate(Curve curve, Vector t) { return CurveThenTangent(curve, t, Layer); }
-
-static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
-
-const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Locate};
+const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Locate, LocateLattice};

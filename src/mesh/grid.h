@@ -2,6 +2,7 @@
 #ifndef TG_MESH_GRID_H
 #define TG_MESH_GRID_H
 
+#include <stdbool.h>
 #include <tg/mesh.h>
 
 #include "base/kernel.h"
@@ -37,10 +38,20 @@ typedef struct {
   PetscReal *index, *x, *left, *right;
 } TGNodes;
 
+/* Nodes in rows of TG_LATTICE_LANES: lane l of row j is node first + l * lane_step + j * row_step. Neighbours are in
+   the same lane if the row step is 1, and otherwise the nodes are in order. */
+enum { TG_LATTICE_LANES = 16 };
+
+typedef struct {
+  TGIndex  first;
+  PetscInt rows, lane_step, row_step;
+} TGLattice;
+
 struct TGCurve {
   /* False if the mesh is uniform. */
   PetscBool (*find_tangent)(const TGMeshShape *shape, TGTangent *tangent);
   void (*locate)(const TGGrid *grid, PetscInt count, TGNodes nodes);
+  bool (*locate_lattice)(const TGGrid *grid, TGLattice lattice, TGNodes nodes, PetscReal h[]);
 };
 
 TG_DECLARE_KERNELS(TGCurve, TGCurve_Shishkin);
@@ -59,6 +70,13 @@ PetscErrorCode TGGridLocate(const TGGrid *grid, PetscInt count, TGNodes nodes);
    distance from node p to node p + shift. With a shift of 1, the nodes are in order from `first`. */
 PetscErrorCode TGGridLocateNeighbours(const TGGrid *grid, TGIndex first, PetscInt count, PetscInt shift, TGNodes nodes,
                                       PetscReal h[]);
+
+/* The same to the last bit, with far less to do and no need of indices. False, with nothing done, unless the nodes all
+   lie on one piece of a built-in curve, and well within one half of the interval; as nearly all of a fine mesh do. */
+static inline bool TGGridLocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, PetscReal h[])
+{
+  return !grid->rule.cells && grid->rule.curve && grid->rule.curve->locate_lattice(grid, lattice, nodes, h);
+}
 
 /* Gives the first node at or beyond each point, or n. On entry, `found` holds guesses, which save time if good. */
 PetscErrorCode TGGridSearch(const TGGrid *grid, PetscInt count, const PetscReal left[], const PetscReal right[],

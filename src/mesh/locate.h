@@ -42,18 +42,21 @@ TG_INLINE void Unfold(Frame frame, Vector index, Vector L, TGNodes nodes, PetscI
   Store(nodes.x + i, Select((Mask)(left <= right), frame.a + left, frame.b - right));
 }
 
-/* The same to the last bit, with less to do where all the nodes are measured from one end and lie in its half. */
-TG_INLINE void UnfoldOneSide(Frame frame, Vector index, Vector L, bool from_left, TGNodes nodes, PetscInt i)
-{
-  const Vector near = frame.length * L;
+/* Up to this L, a node is plainly nearer to the end that it is measured from. */
+static const double own_half = 0.499;
 
-  if (AnyAbove(L, Broadcast(0.499))) {
-    Unfold(frame, index, L, nodes, i);
-    return;
-  }
+/* The same to the last bit, for nodes that are all at most that far, and measured from one end. */
+TG_INLINE void UnfoldOwnHalf(Frame frame, Vector near, bool from_left, TGNodes nodes, PetscInt i)
+{
   Store((from_left ? nodes.left : nodes.right) + i, near);
   Store((from_left ? nodes.right : nodes.left) + i, frame.length - near);
   Store(nodes.x + i, from_left ? frame.a + near : frame.b - near);
+}
+
+TG_INLINE void UnfoldOneSide(Frame frame, Vector index, Vector L, bool from_left, TGNodes nodes, PetscInt i)
+{
+  if (AnyAbove(L, Broadcast(own_half))) Unfold(frame, index, L, nodes, i);
+  else UnfoldOwnHalf(frame, frame.length * L, from_left, nodes, i);
 }
 
 /* What a curve needs of its mesh. */
@@ -62,32 +65,97 @@ typedef struct {
   TGTangent tangent;
 } Curve;
 
-/* For a curve in the gap q - t: its value before the turn, and the tangent's after. */
-TG_INLINE Vector CurveThenTangent(Curve curve, Vector t, Vector (*layer)(Curve curve, Vector t, Vector gap))
+TG_INLINE Curve CurveOf(const TGGrid *grid)
 {
-  const Vector gap = curve.q - t, turn = Broadcast(curve.tangent.turn),
-               line = curve.tangent.height + curve.tangent.slope * (turn - gap);
-
-  if (!AnyAbove(gap, turn)) return line;
-  if (!AnyAbove(turn * (1 + 1e-15), gap)) return layer(curve, t, gap);
-  return Select((Mask)(gap > turn), layer(curve, t, gap), line);
+  return (Curve){grid->rule.shape.a * grid->rule.shape.width, grid->rule.shape.q, grid->tangent};
 }
 
-/* The loop of every built-in mesh. The generating function is inlined into it. */
-TG_INLINE void LocateOnCurve(const TGGrid *grid, PetscInt count, TGNodes nodes,
-                             Vector (*generate)(Curve curve, Vector t))
+typedef Vector PieceFn(Curve curve, Vector t);
+
+/* A generating function: the layer's curve, and then a line. These are inlined into the loops below. */
+typedef struct {
+  Mask (*is_in_layer)(Curve curve, Vector t);
+  PieceFn *layer, *line;
+} Pieces;
+
+/* For a curve whose turn is a gap q - t. */
+TG_INLINE Mask IsBeforeGap(Curve curve, Vector t) { return (Mask)(curve.q - t > curve.tangent.turn); }
+
+TG_INLINE Vector TangentAtGap(Curve curve, Vector t)
+{
+  return curve.tangent.height + curve.tangent.slope * (curve.tangent.turn - (curve.q - t));
+}
+
+TG_INLINE Vector Generate(Pieces pieces, Curve curve, Vector t)
+{
+  const Mask in_layer = pieces.is_in_layer(curve, t);
+
+  if (!Any(in_layer)) return pieces.line(curve, t);
+  if (All(in_layer)) return pieces.layer(curve, t);
+  return Select(in_layer, pieces.layer(curve, t), pieces.line(curve, t));
+}
+
+/* The loop of every built-in mesh, for any nodes. */
+TG_INLINE void LocateOnCurve(const TGGrid *grid, PetscInt count, TGNodes nodes, Pieces pieces)
 {
   const Frame frame = FrameOf(grid);
-  const Curve curve = {grid->rule.shape.a * grid->rule.shape.width, grid->rule.shape.q, grid->tangent};
+  const Curve curve = CurveOf(grid);
 
   for (PetscInt i = 0; i < count; i += WIDTH) {
     const Vector index = Load(nodes.index + i), last = Broadcast(frame.last_from_left);
 
-    if (!AnyAbove(index, last)) UnfoldOneSide(frame, index, generate(curve, frame.step * index), true, nodes, i);
+    if (!AnyAbove(index, last))
+      UnfoldOneSide(frame, index, Generate(pieces, curve, frame.step * index), true, nodes, i);
     else if (!AnyAbove(last + 0.5, index))
-      UnfoldOneSide(frame, index, generate(curve, frame.step * (frame.n - index)), false, nodes, i);
-    else Unfold(frame, index, generate(curve, Fold(frame, index)), nodes, i);
+      UnfoldOneSide(frame, index, Generate(pieces, curve, frame.step * (frame.n - index)), false, nodes, i);
+    else Unfold(frame, index, Generate(pieces, curve, Fold(frame, index)), nodes, i);
   }
+}
+
+TG_INLINE void LocateOnPiece(const TGGrid *grid, TGLattice lattice, bool from_left, PieceFn *piece, TGNodes nodes,
+                             double h[])
+{
+  const Frame    frame = FrameOf(grid);
+  const Curve    curve = CurveOf(grid);
+  const double   sign = from_left ? 1 : -1, *near = from_left ? nodes.left : nodes.right;
+  const double   first    = from_left ? (double)lattice.first : frame.n - (double)lattice.first;
+  const PetscInt count    = lattice.rows * TG_LATTICE_LANES;
+  Vector         from_end = first + sign * (double)lattice.lane_step * LaneNumbers();
+
+  for (PetscInt row = 0; row < count; row += TG_LATTICE_LANES, from_end += sign * (double)lattice.row_step) {
+    for (PetscInt lane = 0; lane < TG_LATTICE_LANES; lane += WIDTH) {
+      const Vector t        = frame.step * (from_end + sign * (double)(lane * lattice.lane_step));
+      const Vector distance = frame.length * piece(curve, t);
+
+      UnfoldOwnHalf(frame, distance, from_left, nodes, row + lane);
+      if (lattice.row_step != 1 || row == 0) continue;
+      const Vector before = Load(near + row + lane - TG_LATTICE_LANES);
+      Store(h + row + lane - TG_LATTICE_LANES, from_left ? distance - before : before - distance);
+    }
+  }
+  for (PetscInt i = 0; lattice.row_step != 1 && i < count; i += WIDTH)
+    Store(h + i, from_left ? Load(near + i + 1) - Load(near + i) : Load(near + i) - Load(near + i + 1));
+}
+
+/* As TGGridLocateLattice(). The function rises, so the first and last nodes speak for all. */
+TG_INLINE bool LocateLatticeOnCurve(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[], Pieces pieces)
+{
+  const Frame   frame = FrameOf(grid);
+  const Curve   curve = CurveOf(grid);
+  const TGIndex last =
+      lattice.first + (TG_LATTICE_LANES - 1) * lattice.lane_step + (lattice.rows - 1) * lattice.row_step;
+  const bool   from_left = (double)last <= frame.last_from_left;
+  const Vector t =
+      Fold(frame, Select((Mask)(LaneNumbers() == 0), Broadcast((double)lattice.first), Broadcast((double)last)));
+  const Mask in_layer = pieces.is_in_layer(curve, t);
+
+  if (lattice.first < 0 || last > grid->n || from_left != ((double)lattice.first <= frame.last_from_left)) return false;
+  if (Any(in_layer) != All(in_layer) || AnyAbove(Generate(pieces, curve, t), Broadcast(own_half))) return false;
+  if (Any(in_layer) && from_left) LocateOnPiece(grid, lattice, true, pieces.layer, nodes, h);
+  else if (Any(in_layer)) LocateOnPiece(grid, lattice, false, pieces.layer, nodes, h);
+  else if (from_left) LocateOnPiece(grid, lattice, true, pieces.line, nodes, h);
+  else LocateOnPiece(grid, lattice, false, pieces.line, nodes, h);
+  return true;
 }
 
 #endif

@@ -11,14 +11,23 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return transition < 0.25 ? PETSC_TRUE : PETSC_FALSE;
 }
 
-TG_INLINE Vector Generate(Curve curve, Vector t)
-{
-  const Vector past = t - curve.tangent.turn;
+/* i / n can miss 1/4 by a rounding, which the line's slope would make larger than a thin layer. */
+TG_INLINE Mask IsInLayer(Curve curve, Vector t) { return (Mask)(t - curve.tangent.turn < 1e-15); }
 
-  /* i / n can miss 1/4 by a rounding, which the line's slope would make larger than a thin layer. */
-  return Select((Mask)(past < 1e-15), 4 * curve.tangent.height * t, curve.tangent.height + curve.tangent.slope * past);
+TG_INLINE Vector Layer(Curve curve, Vector t) { return 4 * curve.tangent.height * t; }
+
+TG_INLINE Vector Line(Curve curve, Vector t)
+{
+  return curve.tangent.height + curve.tangent.slope * (t - curve.tangent.turn);
 }
 
-static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
+static const Pieces pieces = {IsInLayer, Layer, Line};
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Shishkin) = {FindTangent, Locate};
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, pieces); }
+
+static bool LocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[])
+{
+  return LocateLatticeOnCurve(grid, lattice, nodes, h, pieces);
+}
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Shishkin) = {FindTangent, Locate, LocateLattice};

@@ -14,10 +14,15 @@ static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
   return PETSC_TRUE;
 }
 
-TG_INLINE Vector Layer(Curve curve, Vector t, Vector gap) { return curve.scale * t / gap; }
+TG_INLINE Vector Layer(Curve curve, Vector t) { return curve.scale * t / (curve.q - t); }
 
-TG_INLINE Vector Generate(Curve curve, Vector t) { return CurveThenTangent(curve, t, Layer); }
+static const Pieces pieces = {IsBeforeGap, Layer, TangentAtGap};
 
-static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, Generate); }
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, pieces); }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Locate};
+static bool LocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[])
+{
+  return LocateLatticeOnCurve(grid, lattice, nodes, h, pieces);
+}
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Locate, LocateLattice};

@@ -148,9 +148,8 @@ static void SeeCorrection(TGObserver *interface, PetscInt slot, PetscInt count, 
   Observer *observer = (Observer *)interface;
 
   if (observer->error || !IsKnown(observer->verifier, 0)) return;
-  PetscReal *errors = observer->defects + slot * observer->slot_size;
-  observer->verifier->arrays->add(count, correction, 1, errors, errors);
-  observer->verifier->arrays->maximum(count, errors, &observer->largest);
+  observer->verifier->arrays->maximum_of_sum(count, correction, observer->defects + slot * observer->slot_size,
+                                             &observer->largest);
 }
 
 static PetscErrorCode Conclude(TGObserver *interface, const TGRun *run, PetscReal *error)

@@ -9,11 +9,12 @@
 enum { TG_BLOCK_CAPACITY = TG_TILE_SIZE + 2 * TG_LANES + TG_VECTOR_PAD };
 
 _Static_assert((int)TG_BLOCK_CAPACITY <= (int)TG_MAX_POINTS, "a block must fit one call of a callback");
+_Static_assert((int)TG_LANES == (int)TG_LATTICE_LANES, "a tile's nodes must be a lattice");
 
 /* The rows lie in order, or as a tile. Either way, the neighbours of the entry at p are at p - shift and p + shift.
 
    Arrays over nodes start with a halo, so row p is their entry p + shift. Face p joins nodes p and p + shift. Beyond
-   an end of the mesh the end node is repeated, which gives a face of no width. */
+   an end of the mesh the end node is repeated, which gives a face of no width. A tile may be left without `index`. */
 typedef struct {
   TG_ALIGNED PetscReal index[TG_BLOCK_CAPACITY], x[TG_BLOCK_CAPACITY], left[TG_BLOCK_CAPACITY],
       right[TG_BLOCK_CAPACITY];
@@ -38,7 +39,8 @@ typedef struct {
   TGIndex     n;     /* the mesh's last node */
   PetscInt    count; /* entries over rows; in a tile, the lanes not in use repeat the first */
   PetscInt    shift;
-  TGTileShape shape; /* in order, there is one lane */
+  TGTileShape shape;        /* in order, there is one lane */
+  bool        is_symmetric; /* `below` was not set, since it equals `above` */
 } TGBlock;
 
 static inline TGNodes TGBlockNodes(TGBlock *block)
@@ -52,6 +54,11 @@ static inline TGPoint TGBlockPoint(const TGBlock *block, PetscInt p)
 }
 
 static inline PetscInt TGBlockNodeCount(const TGBlock *block) { return block->count + 2 * block->shift; }
+
+static inline const PetscReal *TGBlockBelow(const TGBlock *block)
+{
+  return block->is_symmetric ? block->above : block->below;
+}
 
 /* Where a node's row is, or -1 if the block has none for it. */
 static inline PetscInt TGBlockRow(const TGBlock *block, TGIndex node)

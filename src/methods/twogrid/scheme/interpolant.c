@@ -85,10 +85,10 @@ void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
     scheme->recent_segment = (PetscInt)(first - interpolant->segments);
   }
   if (last - first < MAX_PASSES) {
-    for (const TGSegment *segment = first; segment <= last; segment++)
-      scheme->kernels->apply_segment(block, segment, segment == first);
+    scheme->kernels->apply_segments(block, first, last);
     return;
   }
+  if (block->shift == TG_LANES) scheme->kernels->number_nodes(block);
   for (PetscInt p = 0; p < count; p++) {
     const TGSegment *segment = FindSegment(first, last, block->index[p]);
 

@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
   void (*number_nodes)(TGBlock *block);
 
-  /* Sets y from the segment's start on, or everywhere. */
-  void (*apply_segment)(TGBlock *block, const TGSegment *segment, bool everywhere);
+  /* Sets y from the segments that hold the block's nodes. */
+  void (*apply_segments)(TGBlock *block, const TGSegment *first, const TGSegment *last);
 
   /* Sets flux, above and below. With `weighted`, they hold on entry the integral of k across each face, and its
      derivatives in the y after the face and, negated, in the y before. Otherwise k = 1. */
@@ -22,6 +22,9 @@ typedef struct {
 
   /* Sets rhs and center, from the fluxes, f and f_u. */
   void (*rows)(TGBlock *block, TGGeometry geometry);
+
+  /* Both of those to the last bit, for a tile in a slab with k = 1. It stores no fluxes, and no `below`. */
+  void (*plain_tile)(TGBlock *block, PetscReal eps_squared);
 } TGSchemeKernels;
 
 TG_DECLARE_KERNELS(TGSchemeKernels, TGSchemeKernels);

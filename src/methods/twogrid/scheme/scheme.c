@@ -41,6 +41,7 @@ static void Arrange(TGScheme *scheme, TGIndex first, TGTileShape shape, PetscInt
   block->first             = first;
   block->shape             = shape;
   block->shift             = shift;
+  block->is_symmetric      = false;
   block->count             = shape.rows * PetscMax(shift, 1);
   scheme->reaction_repeats = scheme->diffusion_repeats = PETSC_FALSE;
 }
@@ -55,8 +56,15 @@ static void PlaceNeighbours(TGScheme *scheme, const TGGrid *grid, TGIndex first,
   TGBlock *block = &scheme->block;
 
   Arrange(scheme, first, shape, shift);
-  block->n = grid->n;
-  scheme->kernels->number_nodes(block);
+  block->n                     = grid->n;
+  const bool      is_full_tile = shape.lanes == TG_LANES;
+  const TGLattice lattice      = is_full_tile ? (TGLattice){first - 1, shape.rows + 2, shape.rows, 1}
+                                              : (TGLattice){first - 1, (shape.rows + 1) / TG_LANES + 1, 1, TG_LANES};
+  const bool      is_placed =
+      (is_full_tile || shift == 1) && TGGridLocateLattice(grid, lattice, TGBlockNodes(block), block->h);
+
+  if (!is_placed || !is_full_tile) scheme->kernels->number_nodes(block);
+  if (is_placed) return;
   KeepError(scheme,
             TGGridLocateNeighbours(grid, first - 1, TGBlockNodeCount(block), shift, TGBlockNodes(block), block->h));
 }
@@ -164,6 +172,13 @@ void TGSchemeAssemble(TGScheme *scheme)
   const bool          weighted = equation->diffusion.evaluate != NULL;
   PetscReal           added[2] = {0, 0};
 
+  block->is_symmetric = block->shift == TG_LANES && !weighted && equation->geometry == TG_GEOMETRY_SLAB &&
+                        !Reaches(block, TG_END_LEFT) && !Reaches(block, TG_END_RIGHT);
+  if (block->is_symmetric) {
+    TGSchemeReaction(scheme, block->y + TG_LANES, block->f, block->f_u);
+    scheme->kernels->plain_tile(block, scheme->eps * scheme->eps);
+    return;
+  }
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     if (Reaches(block, end) && !equation->ends[end].evaluate) ImposeValue(block, end, equation->ends[end].value);
   }
@@ -186,8 +201,9 @@ TGTile TGSchemeTile(const TGScheme *scheme)
 {
   const TGBlock *block = &scheme->block;
 
-  return (TGTile){TG_CENTER_EXCESS,        block->shape, TG_LANES, block->center, block->above + TG_LANES,
-                  block->below + TG_LANES, block->rhs,   {NULL}};
+  return (TGTile){
+      TG_CENTER_EXCESS, block->shape, TG_LANES, block->center, block->above + TG_LANES, TGBlockBelow(block) + TG_LANES,
+      block->rhs,       {NULL}};
 }
 
 void TGSchemeNoteNaN(const TGScheme *scheme, TGNaNSite *site)
@@ -197,7 +213,7 @@ void TGSchemeNoteNaN(const TGScheme *scheme, TGNaNSite *site)
   for (TGIndex node = block->first; !site->found && TGBlockRow(block, node) >= 0; node++) {
     const PetscInt row = TGBlockRow(block, node), at = row + block->shift;
 
-    if (!isfinite(block->center[row] + block->rhs[row] + block->above[at] + block->below[at]))
+    if (!isfinite(block->center[row] + block->rhs[row] + block->above[at] + TGBlockBelow(block)[at]))
       *site = (TGNaNSite){PETSC_TRUE, block->x[at], block->y[at]};
   }
 }

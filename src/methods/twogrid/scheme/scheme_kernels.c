@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "base/simd.h"
 #include "methods/twogrid/scheme/kernels.h"
 
@@ -22,17 +24,45 @@ static void NumberNodes(TGBlock *block)
   }
 }
 
-static void ApplySegment(TGBlock *block, const TGSegment *shared_segment, bool everywhere)
+TG_INLINE Vector OnSegment(const TGBlock *block, TGSegment segment, PetscInt p)
 {
-  const TGSegment segment  = *shared_segment;
-  const PetscInt  count    = TGBlockNodeCount(block);
-  const double   *distance = segment.from_right ? block->right : block->left;
+  return segment.value + segment.slope * (Load((segment.from_right ? block->right : block->left) + p) - segment.anchor);
+}
 
-  for (PetscInt p = 0; p < count; p += WIDTH) {
-    const Vector y = segment.value + segment.slope * (Load(distance + p) - segment.anchor);
+/* Each vector of lanes takes only the rows in which some lane is on the segment. It overwrites what lies beyond. */
+static void ApplyToTile(TGBlock *block, TGSegment segment, double end)
+{
+  const PetscInt rows = block->shape.rows, first = (PetscInt)PetscMax(segment.start - (double)(block->first - 1), 0);
+  const PetscInt stop = (PetscInt)PetscMin(end - (double)(block->first - 1), TG_BLOCK_CAPACITY);
 
-    Store(block->y + p,
-          everywhere ? y : Select((Mask)(Load(block->index + p) >= segment.start), y, Load(block->y + p)));
+  for (PetscInt lane = 0; lane < TG_LANES; lane += WIDTH) {
+    const PetscInt whole = PetscMax(first - lane * rows, 0), last = PetscMin(rows + 2, stop - lane * rows);
+    const Vector   first_rows = (double)first - (LaneNumbers() + (double)lane) * (double)rows;
+    PetscInt       row        = PetscMax(first - (lane + WIDTH - 1) * rows, 0);
+
+    for (PetscInt p = row * TG_LANES + lane; row < PetscMin(whole, last); row++, p += TG_LANES)
+      Store(block->y + p, Select((Mask)(first_rows <= (double)row), OnSegment(block, segment, p), Load(block->y + p)));
+    for (PetscInt p = row * TG_LANES + lane; row < last; row++, p += TG_LANES)
+      Store(block->y + p, OnSegment(block, segment, p));
+  }
+}
+
+static void ApplySegments(TGBlock *block, const TGSegment *first, const TGSegment *last)
+{
+  const PetscInt count        = TGBlockNodeCount(block);
+  const bool     is_full_tile = block->shape.lanes == TG_LANES && block->first > 0;
+
+  for (const TGSegment *next = first; next <= last; next++) {
+    const TGSegment segment = *next;
+
+    if (is_full_tile && first < last) ApplyToTile(block, segment, next < last ? next[1].start : INFINITY);
+    else if (next == first) {
+      for (PetscInt p = 0; p < count; p += WIDTH) Store(block->y + p, OnSegment(block, segment, p));
+    } else {
+      for (PetscInt p = 0; p < count; p += WIDTH)
+        Store(block->y + p, Select((Mask)(Load(block->index + p) >= segment.start), OnSegment(block, segment, p),
+                                   Load(block->y + p)));
+    }
   }
 }
 
@@ -94,4 +124,26 @@ static void Rows(TGBlock *block, TGGeometry geometry)
   else RowsOf(block, geometry);
 }
 
-const TGSchemeKernels TG_KERNEL_TABLE(TGSchemeKernels) = {NumberNodes, ApplySegment, Faces, Rows};
+static void PlainTile(TGBlock *block, double eps_squared)
+{
+  enum { VECTORS = TG_LANES / WIDTH };
+  const PetscInt count = block->count;
+  Vector         flux_before[VECTORS];
+
+  for (PetscInt k = 0, p = 0; k < VECTORS; k++, p += WIDTH)
+    flux_before[k] = -eps_squared / Load(block->h + p) * (Load(block->y + p) - Load(block->y + p + TG_LANES));
+  for (PetscInt row = 0; row < count; row += TG_LANES) {
+    for (PetscInt k = 0; k < VECTORS; k++) {
+      const PetscInt p = row + k * WIDTH, face = p + TG_LANES;
+      const Vector   h = Load(block->h + face), conductance = -eps_squared / h, volume = 0.5 * (Load(block->h + p) + h);
+      const Vector   flux = conductance * (Load(block->y + face) - Load(block->y + face + TG_LANES));
+
+      Store(block->above + face, conductance);
+      Store(block->rhs + p, Fma(-volume, Load(block->f + p), flux - flux_before[k]));
+      Store(block->center + p, volume * Load(block->f_u + p));
+      flux_before[k] = flux;
+    }
+  }
+}
+
+const TGSchemeKernels TG_KERNEL_TABLE(TGSchemeKernels) = {NumberNodes, ApplySegments, Faces, Rows, PlainTile};
