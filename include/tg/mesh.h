@@ -39,5 +39,8 @@ TG_EXTERN PetscErrorCode TGMeshSetSigma(TGMesh mesh, PetscReal sigma);
 TG_EXTERN PetscErrorCode TGMeshSetLayers(TGMesh mesh, TGLayers layers);
 /* -c0: layers decay like exp(-c0 x / eps). */
 TG_EXTERN PetscErrorCode TGMeshSetDecayRate(TGMesh mesh, PetscReal c0);
+/* -mesh_widths: up to 8 lengths w, for layers that decay like exp(-x / w), one inside another. This and the decay rate
+   replace each other. With a count of 0 the widths are estimated again. */
+TG_EXTERN PetscErrorCode TGMeshSetWidths(TGMesh mesh, PetscInt count, const PetscReal widths[]);
 
 #endif

@@ -30,6 +30,7 @@ const KnownOption known_options[] = {
     {"mesh_q", VALUE_FORMULA, ROLE_SOLVER},
     {"mesh_sigma", VALUE_FORMULA, ROLE_SOLVER},
     {"mesh_layers", VALUE_WORD, ROLE_SOLVER},
+    {"mesh_widths", VALUE_FORMULA, ROLE_SOLVER},
     {"c0", VALUE_FORMULA, ROLE_SOLVER},
     {"algorithm", VALUE_WORD, ROLE_SOLVER},
     {"r", VALUE_FORMULA, ROLE_SOLVER},

@@ -4,6 +4,7 @@
 
 #include "base/exponential.h"
 #include "mesh/locate.h"
+#include "mesh/nest.h"
 
 /* Of the logarithm, so they reach the last bit from any bracket of doubles. */
 enum { BISECTIONS = 70 };
@@ -30,11 +31,24 @@ TG_INLINE Vector Layer(Curve curve, Vector t) { return curve.scale * LogOfNormal
 
 static const Pieces pieces = {IsBeforeGap, Layer, TangentAtGap};
 
-static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, pieces); }
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes)
+{
+  if (grid->nest.count) LocateOnCurve(grid, count, nodes, pieces, GenerateNested);
+  else LocateOnCurve(grid, count, nodes, pieces, Generate);
+}
 
 static bool LocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[])
 {
   return LocateLatticeOnCurve(grid, lattice, nodes, h, pieces);
 }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Locate, LocateLattice};
+static double Crossing(double inner, double outer)
+{
+  return log1p((outer - inner) / inner) * inner * (outer / (outer - inner));
+}
+
+static double Remaining(double z) { return exp(-z); }
+
+static PetscBool Nest(TGGrid *grid) { return TGNestCurves(grid, Crossing, Remaining); }
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Bakhvalov) = {FindTangent, Locate, LocateLattice, Nest};

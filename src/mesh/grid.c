@@ -12,7 +12,9 @@ TGGrid TGGridMake(const TGMeshRule *rule, TGIndex n)
   TGGrid grid = {.rule = *rule, .n = n};
 
   grid.rule.shape.n = n;
-  if (rule->curve && !rule->curve->find_tangent(&grid.rule.shape, &grid.tangent)) grid.rule.curve = NULL;
+  if (!rule->curve) return grid;
+  if (rule->inner_count ? !rule->curve->nest(&grid) : !rule->curve->find_tangent(&grid.rule.shape, &grid.tangent))
+    grid.rule.curve = NULL;
   return grid;
 }
 

@@ -16,12 +16,29 @@ typedef struct {
 
 typedef struct TGCurve TGCurve;
 
+enum { TG_MAX_WIDTHS = 8 };
+
+/* The part of a generating function that serves one of several layers. It starts at L = floor, and is that layer's
+   curve in t - origin. `turn` is where the next takes over, as in a TGTangent. */
+typedef struct {
+  PetscReal origin, floor, scale, turn;
+} TGNestPiece;
+
+/* Layers inside one another, thinnest first. */
+typedef struct {
+  PetscInt    count; /* 0 where there is only one layer */
+  PetscReal   share; /* the q of each curve */
+  TGNestPiece pieces[TG_MAX_WIDTHS];
+} TGNest;
+
 /* A mesh on an interval, for every size. It is uniform unless one of the last three is set. */
 typedef struct {
   PetscReal      a, b;
   TGLayers       layers;
   TGKernel       kernel;
   TGMeshShape    shape;
+  PetscInt       inner_count;                 /* of layers inside that of the shape */
+  PetscReal      inner_widths[TG_MAX_WIDTHS]; /* rising, as fractions of the interval */
   const TGCurve *curve;
   TGMeshFn      *generate;
   const TGCells *cells; /* borrowed */
@@ -31,6 +48,7 @@ typedef struct {
   TGMeshRule rule;
   TGIndex    n;
   TGTangent  tangent;
+  TGNest     nest;
 } TGGrid;
 
 /* Arrays padded to TG_VECTOR_PAD. Indices are reals, which are exact far beyond TG_MAX_INTERVALS, for the kernels. */
@@ -52,6 +70,8 @@ struct TGCurve {
   PetscBool (*find_tangent)(const TGMeshShape *shape, TGTangent *tangent);
   void (*locate)(const TGGrid *grid, PetscInt count, TGNodes nodes);
   bool (*locate_lattice)(const TGGrid *grid, TGLattice lattice, TGNodes nodes, PetscReal h[]);
+  /* For a rule with inner layers: sets the nest and the tangent. False if the mesh is uniform. */
+  PetscBool (*nest)(TGGrid *grid);
 };
 
 TG_DECLARE_KERNELS(TGCurve, TGCurve_Shishkin);

@@ -61,13 +61,14 @@ TG_INLINE void UnfoldOneSide(Frame frame, Vector index, Vector L, bool from_left
 
 /* What a curve needs of its mesh. */
 typedef struct {
-  double    scale, q; /* scale is a w */
-  TGTangent tangent;
+  double        scale, q; /* scale is a w */
+  TGTangent     tangent;
+  const TGNest *nest;
 } Curve;
 
 TG_INLINE Curve CurveOf(const TGGrid *grid)
 {
-  return (Curve){grid->rule.shape.a * grid->rule.shape.width, grid->rule.shape.q, grid->tangent};
+  return (Curve){grid->rule.shape.a * grid->rule.shape.width, grid->rule.shape.q, grid->tangent, &grid->nest};
 }
 
 typedef Vector PieceFn(Curve curve, Vector t);
@@ -95,8 +96,29 @@ TG_INLINE Vector Generate(Pieces pieces, Curve curve, Vector t)
   return Select(in_layer, pieces.layer(curve, t), pieces.line(curve, t));
 }
 
+/* The same for a layer inside a layer, on curves whose turns are gaps. */
+TG_INLINE Vector GenerateNested(Pieces pieces, Curve curve, Vector t)
+{
+  const TGNestPiece *piece = curve.nest->pieces + curve.nest->count - 1;
+
+  curve.q     = curve.nest->share;
+  curve.scale = piece->scale;
+  Vector L    = Max(Generate(pieces, curve, t - piece->origin), Broadcast(piece->floor));
+  while (piece > curve.nest->pieces) {
+    piece--;
+    curve.scale        = piece->scale;
+    curve.tangent.turn = piece->turn;
+    const Mask inside  = IsBeforeGap(curve, t - piece->origin);
+    if (!Any(inside)) break;
+    L = Select(inside, Max(pieces.layer(curve, t - piece->origin), Broadcast(piece->floor)), L);
+  }
+  return L;
+}
+
+typedef Vector GenerateFn(Pieces pieces, Curve curve, Vector t);
+
 /* The loop of every built-in mesh, for any nodes. */
-TG_INLINE void LocateOnCurve(const TGGrid *grid, PetscInt count, TGNodes nodes, Pieces pieces)
+TG_INLINE void LocateOnCurve(const TGGrid *grid, PetscInt count, TGNodes nodes, Pieces pieces, GenerateFn *generate)
 {
   const Frame frame = FrameOf(grid);
   const Curve curve = CurveOf(grid);
@@ -105,10 +127,10 @@ TG_INLINE void LocateOnCurve(const TGGrid *grid, PetscInt count, TGNodes nodes, 
     const Vector index = Load(nodes.index + i), last = Broadcast(frame.last_from_left);
 
     if (!AnyAbove(index, last))
-      UnfoldOneSide(frame, index, Generate(pieces, curve, frame.step * index), true, nodes, i);
+      UnfoldOneSide(frame, index, generate(pieces, curve, frame.step * index), true, nodes, i);
     else if (!AnyAbove(last + 0.5, index))
-      UnfoldOneSide(frame, index, Generate(pieces, curve, frame.step * (frame.n - index)), false, nodes, i);
-    else Unfold(frame, index, Generate(pieces, curve, Fold(frame, index)), nodes, i);
+      UnfoldOneSide(frame, index, generate(pieces, curve, frame.step * (frame.n - index)), false, nodes, i);
+    else Unfold(frame, index, generate(pieces, curve, Fold(frame, index)), nodes, i);
   }
 }
 
@@ -149,6 +171,7 @@ TG_INLINE bool LocateLatticeOnCurve(const TGGrid *grid, TGLattice lattice, TGNod
       Fold(frame, Select((Mask)(LaneNumbers() == 0), Broadcast((double)lattice.first), Broadcast((double)last)));
   const Mask in_layer = pieces.is_in_layer(curve, t);
 
+  if (grid->nest.count) return false;
   if (lattice.first < 0 || last > grid->n || from_left != ((double)lattice.first <= frame.last_from_left)) return false;
   if (Any(in_layer) != All(in_layer) || AnyAbove(Generate(pieces, curve, t), Broadcast(own_half))) return false;
   if (Any(in_layer) && from_left) LocateOnPiece(grid, lattice, true, pieces.layer, nodes, h);

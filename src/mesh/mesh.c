@@ -151,8 +151,63 @@ PetscErrorCode TGMeshSetDecayRate(TGMesh mesh, PetscReal c0)
 {
   PetscFunctionBegin;
   PetscCall(CheckPositive(mesh, "-c0", c0));
-  mesh->c0 = c0;
+  mesh->c0          = c0;
+  mesh->width_count = 0;
   PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckWidthCount(TGMesh mesh, PetscInt count)
+{
+  PetscFunctionBegin;
+  TGCheckInput(count >= 0 && count <= TG_MAX_WIDTHS, PetscObjectComm((PetscObject)mesh),
+               "-mesh_widths: %" PetscInt_FMT " widths are given, and a mesh can have up to %d; one width serves all "
+               "layers within a few times of it",
+               count, TG_MAX_WIDTHS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshSetWidths(TGMesh mesh, PetscInt count, const PetscReal widths[])
+{
+  PetscFunctionBegin;
+  TGCheckPointer(mesh && (widths || count == 0));
+  PetscCall(CheckWidthCount(mesh, count));
+  for (PetscInt i = 0; i < count; i++) PetscCall(CheckPositive(mesh, "-mesh_widths", widths[i]));
+  PetscCall(PetscArraycpy(mesh->widths, widths, count));
+  mesh->width_count = count;
+  mesh->c0          = 0;
+  PetscCall(PetscSortRemoveDupsReal(&mesh->width_count, mesh->widths));
+  PetscCall(PetscObjectStateIncrease((PetscObject)mesh));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ParseWidths(TGMesh mesh, TGList list)
+{
+  PetscReal widths[TG_MAX_WIDTHS];
+
+  PetscFunctionBegin;
+  PetscCall(CheckWidthCount(mesh, list.count));
+  for (PetscInt i = 0; i < list.count; i++)
+    PetscCall(TGParseReal(PetscObjectComm((PetscObject)mesh), "-mesh_widths", list.items[i], &widths[i]));
+  PetscCall(TGMeshSetWidths(mesh, list.count, widths));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadWidths(TGMesh mesh, PetscBool has_c0)
+{
+  const TGOption option = {"-mesh_widths", "estimated", "The widths w1,w2,... of layers that decay like exp(-x / w)"};
+  MPI_Comm       comm   = PetscObjectComm((PetscObject)mesh);
+  const char    *text;
+  TGList         list;
+
+  PetscFunctionBegin;
+  PetscCall(TGOptionsText((PetscObject)mesh, option, &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  TGCheckInput(!has_c0, comm, "-c0 and -mesh_widths both set the width of the layers; give one of them");
+  PetscCall(TGParseNumberList(comm, option.name, text, &list));
+  const PetscErrorCode error = ParseWidths(mesh, list);
+  PetscCall(TGListDestroy(&list));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,6 +252,24 @@ PetscErrorCode TGMeshSetFromOptions(TGMesh mesh)
                           (TGOption){"-c0", "1 for the examples, else estimated", "Layers decay like exp(-c0 x / eps)"},
                           &c0, &given));
   if (given) PetscCall(TGMeshSetDecayRate(mesh, c0));
+  PetscCall(ReadWidths(mesh, given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGMeshNestLayers(TGMesh mesh, PetscInt count, const PetscReal widths[], TGMeshRule *rule)
+{
+  const PetscReal length = rule->b - rule->a;
+
+  PetscFunctionBegin;
+  TGCheckInput(widths[0] / length * PetscMin(mesh->a, mesh->sigma) > thinnest, PetscObjectComm((PetscObject)mesh),
+               "a layer of width %.15g is too thin for double precision; see -mesh_widths", widths[0]);
+  TGCheckInput(count == 1 || !rule->generate, PetscObjectComm((PetscObject)mesh),
+               "-mesh_type %s is graded for one width, and there are %" PetscInt_FMT
+               "; choose one with -mesh_widths, or use one of tg's own meshes",
+               mesh->type, count);
+  rule->shape.width = widths[count - 1] / length;
+  rule->inner_count = count - 1;
+  for (PetscInt i = 0; i < count - 1; i++) rule->inner_widths[i] = widths[i] / length;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -218,6 +291,7 @@ PetscErrorCode TGMeshCompleteRule(TGMesh mesh, const char type[], PetscInt count
       0, width / (rule->b - rule->a), rule->layers == TG_LAYERS_BOTH ? 0.5 : 1, mesh->a, mesh->q, mesh->sigma};
   rule->curve    = found->curves[rule->kernel];
   rule->generate = found->generate;
+  if (mesh->width_count) PetscFunctionReturn(TGMeshNestLayers(mesh, mesh->width_count, mesh->widths, rule));
   TGCheckInput(rule->shape.width * PetscMin(mesh->a, mesh->sigma) > thinnest, PetscObjectComm((PetscObject)mesh),
                "-eps, -c0, -mesh_a and -mesh_sigma give a layer of width %.15g, too thin for double precision",
                width * PetscMin(mesh->a, mesh->sigma));

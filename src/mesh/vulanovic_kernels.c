@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "mesh/locate.h"
+#include "mesh/nest.h"
 
 static PetscBool FindTangent(const TGMeshShape *shape, TGTangent *tangent)
 {
@@ -18,11 +19,21 @@ TG_INLINE Vector Layer(Curve curve, Vector t) { return curve.scale * t / (curve.
 
 static const Pieces pieces = {IsBeforeGap, Layer, TangentAtGap};
 
-static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes) { LocateOnCurve(grid, count, nodes, pieces); }
+static void Locate(const TGGrid *grid, PetscInt count, TGNodes nodes)
+{
+  if (grid->nest.count) LocateOnCurve(grid, count, nodes, pieces, GenerateNested);
+  else LocateOnCurve(grid, count, nodes, pieces, Generate);
+}
 
 static bool LocateLattice(const TGGrid *grid, TGLattice lattice, TGNodes nodes, double h[])
 {
   return LocateLatticeOnCurve(grid, lattice, nodes, h, pieces);
 }
 
-const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Locate, LocateLattice};
+static double Crossing(double inner, double outer) { return sqrt(inner) * sqrt(outer); }
+
+static double Remaining(double z) { return 1 / (1 + z); }
+
+static PetscBool Nest(TGGrid *grid) { return TGNestCurves(grid, Crossing, Remaining); }
+
+const TGCurve TG_KERNEL_TABLE(TGCurve_Vulanovic) = {FindTangent, Locate, LocateLattice, Nest};

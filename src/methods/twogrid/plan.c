@@ -88,6 +88,7 @@ static bool HasLayer(TGLayers layers, TGEnd end)
 /* 0 if it is to be estimated. */
 static PetscReal GivenDecayRate(const TGRequest *request)
 {
+  if (request->mesh->width_count) return request->model->eps / request->mesh->widths[request->mesh->width_count - 1];
   return request->mesh->c0 > 0 ? request->mesh->c0 : request->model->scalar->c0;
 }
 
