@@ -6,7 +6,7 @@
 
 static PetscErrorCode ReadType(TGProblem problem, const char **type)
 {
-  const TGOption option = {"-problem", TG_PROBLEM_EXAMPLE1, "One of the paper's problems: example1 or example2"};
+  const TGOption option = {"-problem", TG_PROBLEM_EXAMPLE1, "A built-in problem: example1, example2 or convection"};
 
   PetscFunctionBegin;
   PetscCall(TGOptionsText((PetscObject)problem, option, type));

@@ -27,7 +27,13 @@ static bool IsCentre(const TGScalarForm *form, TGEnd end)
   return end == TG_END_LEFT && form->geometry != TG_GEOMETRY_SLAB && form->a == 0;
 }
 
-/* The entries are in u, in the flux unless it is a slab, and in the flux's slope. */
+/* Only an example has convection here, and it has no k. */
+static bool BalanceUsesFlux(const TGScalarForm *form)
+{
+  return form->geometry != TG_GEOMETRY_SLAB || form->convection.evaluate;
+}
+
+/* The entries are in u, in the flux if it is used, and in the flux's slope. */
 static PetscErrorCode Balance(const TGModel *model, const TGModelBatch *batch, PetscReal *restrict row,
                               PetscReal *const jacobian[])
 {
@@ -43,8 +49,13 @@ static PetscErrorCode Balance(const TGModel *model, const TGModelBatch *batch, P
   PetscFunctionBeginHot;
   if (data->has_searched) points.repeated = PETSC_FALSE;
   data->has_searched = PETSC_FALSE;
-  PetscCall(form->reaction.evaluate(&points, batch->variables[U], row, jacobian ? jacobian[0] : unwanted,
-                                    form->reaction.context));
+  if (form->convection.evaluate) {
+    const TGSlopeTerm term = {flux, row, jacobian ? jacobian[0] : unwanted, jacobian ? jacobian[1] : unwanted};
+
+    PetscCall(form->convection.evaluate(&points, batch->variables[U], 1, &term, form->convection.context));
+  } else
+    PetscCall(form->reaction.evaluate(&points, batch->variables[U], row, jacobian ? jacobian[0] : unwanted,
+                                      form->reaction.context));
   for (PetscInt i = 0; i < count; i++) row[i] += gain * slope[i];
   if (form->geometry != TG_GEOMETRY_SLAB) {
     PetscReal *by_flux = jacobian ? jacobian[1] : unwanted;
@@ -54,7 +65,7 @@ static PetscErrorCode Balance(const TGModel *model, const TGModelBatch *batch, P
   }
   if (!jacobian) PetscFunctionReturn(PETSC_SUCCESS);
 
-  PetscReal *by_slope = jacobian[form->geometry == TG_GEOMETRY_SLAB ? 1 : 2];
+  PetscReal *by_slope = jacobian[BalanceUsesFlux(form) ? 2 : 1];
   for (PetscInt i = 0; i < count; i++) by_slope[i] = gain;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -200,7 +211,7 @@ PetscErrorCode TGModelDefineFromScalarForm(TGModel *model)
     AddEntry(model, U, TGModelTop(model, U));
   }
   AddEntry(model, balance, U);
-  if (model->scalar->geometry != TG_GEOMETRY_SLAB) AddEntry(model, balance, FLUX);
+  if (BalanceUsesFlux(model->scalar)) AddEntry(model, balance, FLUX);
   AddEntry(model, balance, TGModelTop(model, balance));
 
   PetscCall(PetscMalloc1(2, &model->points));

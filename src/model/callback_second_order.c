@@ -123,7 +123,7 @@ static PetscErrorCode TryEquations(const Data *data, const char **obstacle)
   const PetscReal  left = 0.43 * (model->b - model->a), x = model->a + left;
   const TGEndPlace place                                  = {{x}, {left}, {model->b - x}};
   PetscReal        state[TG_MAX_FUNCTIONS][TG_VECTOR_PAD] = {{0}}, A[TG_MAX_FUNCTIONS];
-  const PetscReal *u[TG_MAX_FUNCTIONS];
+  const PetscReal *u[TG_MAX_FUNCTIONS]                    = {NULL};
 
   PetscFunctionBegin;
   for (PetscInt j = 0; j < n; j++) state[j][0] = TrialValue(0, j), u[j] = state[j];

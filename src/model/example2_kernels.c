@@ -69,4 +69,4 @@ static PetscErrorCode Exact(const TGPoints *points, double u[], void *context)
   return PETSC_SUCCESS;
 }
 
-const TGExampleKernels TG_KERNEL_TABLE(TGExample2) = {Reaction, Diffusion, Kirchhoff, Exact};
+const TGExampleKernels TG_KERNEL_TABLE(TGExample2) = {Reaction, Diffusion, Kirchhoff, Exact, NULL};

@@ -1,4 +1,4 @@
-/* The paper's examples, and their vector kernels. */
+/* The paper's examples and one with convection, and their vector kernels. */
 #ifndef TG_MODEL_EXAMPLES_H
 #define TG_MODEL_EXAMPLES_H
 
@@ -8,16 +8,20 @@ typedef struct {
   TGCoefficientFn *reaction, *diffusion;
   TGKirchhoffFn   *kirchhoff;
   TGProfileFn     *exact;
+  TGConvectionFn  *convection;
 } TGExampleKernels;
 
 TG_DECLARE_KERNELS(TGExampleKernels, TGExample1);
 TG_DECLARE_KERNELS(TGExampleKernels, TGExample2);
+TG_DECLARE_KERNELS(TGExampleKernels, TGConvectionExample);
 
 /* Each completes an equation that has its kernel and eps. */
 PetscErrorCode TGScalarFormDefine_Example1(TGScalarForm *equation);
 PetscErrorCode TGScalarFormDefine_Example2(TGScalarForm *equation);
+PetscErrorCode TGScalarFormDefine_Convection(TGScalarForm *equation);
 
 TGProfileFn *TGExact_Example1(TGKernel kernel);
 TGProfileFn *TGExact_Example2(TGKernel kernel);
+TGProfileFn *TGExact_Convection(TGKernel kernel);
 
 #endif

@@ -116,7 +116,7 @@ struct TGModel {
   PetscBool has_smoothed_jumps; /* it is a smooth form, and more than steep functions have changed */
 
   TGFunction   *guess;  /* of the user's functions; may be NULL */
-  TGScalarForm *scalar; /* the same problem as one reaction-diffusion equation, if it was given so */
+  TGScalarForm *scalar; /* the same problem as one equation of second order; may be NULL */
 };
 
 /* Makes an empty model with one reference. */

@@ -1,4 +1,5 @@
-/* One reaction-diffusion equation, -eps^2 x^-m (x^m k u')' + f = 0, in the parts that the three-point scheme needs. */
+/* One equation, -eps^2 x^-m (x^m k u')' + f = 0, in the parts that the three-point scheme needs. In a slab, f(x, u) may
+   give way to g(x, u, u'). */
 #ifndef TG_MODEL_SCALAR_H
 #define TG_MODEL_SCALAR_H
 
@@ -23,12 +24,31 @@ typedef struct {
 typedef void TGKirchhoffFn(PetscInt count, const PetscReal low[], const PetscReal high[], PetscReal integral[],
                            PetscReal k_low[], PetscReal k_high[]);
 
+/* Slopes at some points, and room for g and its derivatives there. */
+typedef struct {
+  const PetscReal *du;
+  PetscReal       *g, *g_u, *g_du;
+} TGSlopeTerm;
+
+/* Gives one term or two, which share the points and u. */
+typedef PetscErrorCode TGConvectionFn(const TGPoints *points, const PetscReal u[], PetscInt count,
+                                      const TGSlopeTerm terms[], void *context);
+
+typedef struct {
+  TGConvectionFn *evaluate;
+  void           *context;
+  PetscBool       is_nonlinear_in_du;
+} TGConvection;
+
 typedef struct TGScalarForm {
   TGKernel   kernel;
   PetscReal  eps, a, b;
   TGGeometry geometry;
 
-  TGCoefficient  reaction;
+  PetscReal diffusion_eps; /* if it is not 0, it stands for eps before the diffusion, and nowhere else */
+
+  TGCoefficient  reaction;            /* with convection, this is g where u' = 0 */
+  TGConvection   convection;          /* may be none */
   TGCoefficient  diffusion;           /* none means k = 1 */
   PetscBool      diffusion_ignores_u; /* saves the quadrature */
   TGKirchhoffFn *kirchhoff;           /* replaces the quadrature, if there is a closed form */
@@ -41,6 +61,11 @@ typedef struct TGScalarForm {
   PetscErrorCode (*destroy_owned)(void *owned);
   PetscInt references;
 } TGScalarForm;
+
+static inline PetscReal TGScalarFormDiffusionEps(const TGScalarForm *equation)
+{
+  return equation->diffusion_eps > 0 ? equation->diffusion_eps : equation->eps;
+}
 
 /* An end as the single point of a callback. */
 typedef struct {

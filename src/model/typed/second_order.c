@@ -285,7 +285,7 @@ static PetscInt ValueOf(const Split *split, TGTerm condition)
 
 static PetscErrorCode DefineEnds(Split *split, TGSecondOrder *form, const char **obstacle)
 {
-  TGTerm   conditions[2][TG_MAX_FUNCTIONS];
+  TGTerm   conditions[2][TG_MAX_FUNCTIONS] = {{TG_ZERO}};
   PetscInt value_of[2][TG_MAX_FUNCTIONS], counts[2] = {0, 0};
 
   PetscFunctionBegin;

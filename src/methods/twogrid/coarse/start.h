@@ -12,10 +12,12 @@ typedef struct {
   PetscBool         reduced; /* each node of that line moves to a stable root of f, where one is found */
 } TGStart;
 
-/* From an earlier solution, which may be NULL; or else from the model's guess, if it has one. */
+/* From an earlier solution, which may be NULL; or else from the model's guess, if it has one. With convection, the
+   roots of f say nothing of the solution. */
 static inline TGStart TGUsualStart(const TGModel *model, const TGFunction *earlier)
 {
-  return (TGStart){.given = earlier ? earlier : model->guess, .reduced = PETSC_TRUE};
+  return (TGStart){.given   = earlier ? earlier : model->guess,
+                   .reduced = model->scalar->convection.evaluate ? PETSC_FALSE : PETSC_TRUE};
 }
 
 /* Gives the start at the rows of the scheme's block, without regard to the end conditions. `u` is padded. */

@@ -206,8 +206,9 @@ PetscErrorCode TGCoarseSystemSetUp(TGCoarseSystem *system, const TGNonlinearChoi
   PetscFunctionBegin;
   *discrete =
       (TGDiscreteSystem){.ops = &ops, .data = system, .limits = {MAX_ITERATIONS, TG_LEAST_DAMPING, PETSC_FALSE}};
-  system->recovery = (TGRecovery){system->start.given ? 0 : PETSC_STATIC_ARRAY_LENGTH(fallbacks), fallbacks, "eps",
-                                  system->scheme->model->eps};
+  system->recovery = (TGRecovery){system->start.given ? 0 : PETSC_STATIC_ARRAY_LENGTH(fallbacks), fallbacks,
+                                  system->scheme->equation->diffusion_eps > 0 ? "the diffusion's eps" : "eps",
+                                  TGScalarFormDiffusionEps(system->scheme->equation)};
   /* Scaled rows are not symmetric, and their Galerkin products are no coarse scheme. */
   system->scales_rows = choice->linear.needs_symmetry || choice->linear.is_multigrid ? PETSC_FALSE : PETSC_TRUE;
   PetscCall(DMDACreate1d(system->run->comm, DM_BOUNDARY_NONE, (PetscInt)grid->n + 1, 1, 1, NULL, &discrete->dm));
@@ -225,7 +226,7 @@ PetscErrorCode TGCoarseSystemSetUp(TGCoarseSystem *system, const TGNonlinearChoi
 PetscErrorCode TGCoarseSystemReset(TGCoarseSystem *system)
 {
   PetscFunctionBegin;
-  system->scheme->eps = system->scheme->model->eps;
+  system->scheme->eps = TGScalarFormDiffusionEps(system->scheme->equation);
   PetscCall(MatDestroy(&system->discrete.jacobian));
   PetscCall(MatDestroy(&system->exact_matrix));
   PetscCall(VecDestroy(&system->discrete.x));

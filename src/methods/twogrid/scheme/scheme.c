@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "methods/twogrid/scheme/convection.h"
 #include "methods/twogrid/scheme/evaluate.h"
 
 PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
@@ -17,7 +18,8 @@ PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
   (*scheme)->equation   = model->scalar;
   (*scheme)->kernels    = TG_SELECT_KERNELS(TGSchemeKernels, model->kernel);
   (*scheme)->arrays     = TG_SELECT_KERNELS(TGArrayKernels, model->kernel);
-  (*scheme)->eps        = model->eps;
+  (*scheme)->eps        = TGScalarFormDiffusionEps(model->scalar);
+  if (model->scalar->convection.evaluate) PetscCall(TGConvectionWorkCreate(&(*scheme)->convection));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,6 +28,7 @@ PetscErrorCode TGSchemeDestroy(TGScheme **scheme)
   PetscFunctionBegin;
   if (!*scheme) PetscFunctionReturn(PETSC_SUCCESS);
   void *allocation = (*scheme)->allocation;
+  PetscCall(TGConvectionWorkDestroy(&(*scheme)->convection));
   PetscCall(TGModelRelease(&(*scheme)->model));
   PetscCall(PetscFree(allocation));
   *scheme = NULL;
@@ -165,6 +168,21 @@ static void DetachEnd(TGBlock *block, TGEnd end)
   if (before >= 0) block->above[before + block->shift] = block->below[before + block->shift] = 0;
 }
 
+static void AssembleWithConvection(TGScheme *scheme)
+{
+  const TGCondition *ends  = scheme->equation->ends;
+  TGBlock           *block = &scheme->block;
+  PetscReal          added[2];
+
+  for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++)
+    if (Reaches(block, end) && !ends[end].evaluate) ImposeValue(block, end, ends[end].value);
+  TGConvectionFaces(scheme);
+  for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) added[end] = CloseHalfCell(scheme, end);
+  TGConvectionRows(scheme, added);
+  for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++)
+    if (Reaches(block, end) && !ends[end].evaluate) DetachEnd(block, end);
+}
+
 void TGSchemeAssemble(TGScheme *scheme)
 {
   const TGScalarForm *equation = scheme->equation;
@@ -172,6 +190,10 @@ void TGSchemeAssemble(TGScheme *scheme)
   const bool          weighted = equation->diffusion.evaluate != NULL;
   PetscReal           added[2] = {0, 0};
 
+  if (scheme->convection) {
+    AssembleWithConvection(scheme);
+    return;
+  }
   block->is_symmetric = block->shift == TG_LANES && !weighted && equation->geometry == TG_GEOMETRY_SLAB &&
                         !Reaches(block, TG_END_LEFT) && !Reaches(block, TG_END_RIGHT);
   if (block->is_symmetric) {
@@ -288,6 +310,6 @@ PetscReal TGSchemeEndSlope(TGScheme *scheme, const TGGrid *grid, TGEnd end, cons
   PetscReal       du         = slope;
 
   if (scheme->equation->ends[end].evaluate) TGSchemeSolveCondition(scheme, end, base[0] + correction[0], &du, &unused);
-  else du = BalancedSlope(scheme, end, left ? 0 : 2, inner, slope);
+  else du = scheme->convection ? NAN : BalancedSlope(scheme, end, left ? 0 : 2, inner, slope);
   return isfinite(du) ? du : slope + (slope - slope_next) * h / (h + h_next);
 }

@@ -12,6 +12,8 @@
 /* Floating-point operations a row, without the equation's own. */
 #define TG_SCHEME_FLOPS 22.0
 
+typedef struct TGConvectionWork TGConvectionWork;
+
 typedef struct {
   TGBlock block;
 
@@ -21,6 +23,7 @@ typedef struct {
   const TGArrayKernels  *arrays;
   PetscReal              eps; /* of the diffusion term: the equation's, except during continuation */
   PetscErrorCode         error;
+  TGConvectionWork      *convection; /* NULL if the equation has none; see convection.h */
 
   /* Whether f and k were last evaluated at this block's points. */
   PetscBool reaction_repeats, diffusion_repeats;
