@@ -5,30 +5,30 @@
 
 #include "base/compat.h"
 
-enum { MAX_POINTS = 8192, MAX_TOLERANCES = 32 };
+enum { MAX_POINTS = 8192, MAX_TOLERANCES = 32, WARM_SOLVES = 4 };
 
 typedef struct {
-  double solve, whole; /* the whole has the reading of the formulas too */
+  double solve, whole;
 } Times;
 
+/* The first solve has the reading of the formulas and the making of PETSc's objects; the second is warm. */
 static PetscErrorCode Solve(PetscReal tol, TGSolution *solution, Times *best)
 {
-  TGSolver solver;
+  const double created = MPI_Wtime();
+  TGSolver     solver;
 
   PetscFunctionBeginUser;
-  PetscCall(TGSolutionDestroy(solution));
-
-  const double created = MPI_Wtime();
   PetscCall(TGSolverCreate(PETSC_COMM_WORLD, &solver));
   PetscCall(TGSolverSetFromOptions(solver));
   PetscCall(TGSolverSetTolerance(solver, tol));
-  PetscCall(TGSolverSetUp(solver));
-
-  const double ready = MPI_Wtime();
-  PetscCall(TGSolverSolve(solver, solution));
-  best->solve = fmin(best->solve, MPI_Wtime() - ready);
+  for (int repeat = 0; repeat <= WARM_SOLVES; repeat++) {
+    PetscCall(TGSolutionDestroy(solution));
+    const double ready = MPI_Wtime();
+    PetscCall(TGSolverSolve(solver, solution));
+    if (repeat == 0) best->whole = fmin(best->whole, MPI_Wtime() - created);
+    else best->solve = fmin(best->solve, MPI_Wtime() - ready);
+  }
   PetscCall(TGSolverDestroy(&solver));
-  best->whole = fmin(best->whole, MPI_Wtime() - created);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

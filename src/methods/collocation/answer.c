@@ -2,25 +2,28 @@
 
 #include <math.h>
 
+/* A point is near an end within x over the first of these, and a cell is wide above its place over the second. */
+enum { NEAR_END = 2, WIDE_CELL = 64 };
+
 typedef struct {
   TGModel   *model;
   TGSpline   spline;
   PetscReal *far; /* by [end][column]: the Taylor coefficients with which it goes on beyond its nodes */
 } Answer;
 
-TGPlace TGPlaceOf(const TGModel *model, TGPoint point)
+/* The magnitude of the coordinate by which a point is known. */
+static PetscReal Grain(TGPoint point)
 {
-  if (fmin(point.left, point.right) > fabs(point.x) / 1024) return (TGPlace){point.x, 0};
-  return point.left <= point.right ? TGPlaceShift((TGPlace){model->a, 0}, point.left)
-                                   : TGPlaceShift((TGPlace){model->b, 0}, -point.right);
+  const PetscReal distance = PetscMin(point.left, point.right);
+
+  return distance * NEAR_END > fabs(point.x) ? fabs(point.x) : distance;
 }
 
-static PetscReal Beyond(const PetscReal taylor[], PetscInt count, PetscReal offset)
+TGPlace TGPlaceOf(const TGModel *model, TGPoint point)
 {
-  PetscReal value = 0;
-
-  for (PetscInt e = count - 1; e >= 0; e--) value = (value == 0 ? 0 : value * offset / (PetscReal)(e + 1)) + taylor[e];
-  return value;
+  if (Grain(point) == fabs(point.x)) return (TGPlace){point.x, 0};
+  return point.left <= point.right ? TGPlaceShift((TGPlace){model->a, 0}, point.left)
+                                   : TGPlaceShift((TGPlace){model->b, 0}, -point.right);
 }
 
 static void EvaluateAt(const TGFunction *function, TGPlace place, PetscReal *const values[], PetscInt index)
@@ -38,8 +41,9 @@ static void EvaluateAt(const TGFunction *function, TGPlace place, PetscReal *con
     for (PetscInt d = 0; column < function->first_column[j + 1]; d++, column++) {
       if (!values[column]) continue;
       if (is_before || is_after)
-        values[column][index] = Beyond(answer->far + is_after * columns + column,
-                                       function->first_column[j + 1] - column, place.x - (is_after ? last.x : first.x));
+        values[column][index] =
+            TGTaylor(answer->far + is_after * columns + column, function->first_column[j + 1] - column,
+                     place.x - (is_after ? last.x : first.x));
       else if (t >= 1 && d < own->order)
         values[column][index] = spline->values[TGStateAt(spline, cell + 1) + own->first + d];
       else values[column][index] = TGSplineAt(spline, j, d, cell, PetscClipInterval(t, 0, 1));
@@ -59,20 +63,48 @@ static PetscErrorCode Evaluate_Spline(const TGFunction *function, const TGPoints
   return PETSC_SUCCESS;
 }
 
+/* Gives K nodes in a row, from one that starts half a cell. */
+static void GetPiece(const TGFunction *function, TGIndex node, PetscReal *const values[], PetscInt index)
+{
+  const TGSpline *spline = &((const Answer *)function->data)->spline;
+  const TGPiece   piece  = {(PetscInt)(node / TG_ANSWER_INTERVALS),
+                            (PetscReal)(node % TG_ANSWER_INTERVALS) / TG_ANSWER_INTERVALS, 1.0 / TG_ANSWER_INTERVALS};
+
+  for (PetscInt j = 0, column = 0; j < function->count; j++) {
+    for (PetscInt d = 0; column < function->first_column[j + 1]; d++, column++) {
+      if (values[column])
+        TGCellKernelsOf(spline->model)
+            ->expand(spline, spline->values, (TGCellRange){.count = 1, .pieces = &piece}, j, d, values[column] + index);
+    }
+  }
+}
+
+static TGPoint NodePoint(const TGFunction *function, TGIndex node)
+{
+  const TGSpline *spline = &((const Answer *)function->data)->spline;
+  const PetscInt  cell = (PetscInt)(node / TG_ANSWER_INTERVALS), part = (PetscInt)(node % TG_ANSWER_INTERVALS);
+  TGPlace         place = spline->nodes[cell];
+
+  if (part > 0) place = TGPlaceShift(place, spline->widths[cell] * (PetscReal)part * (1.0 / TG_ANSWER_INTERVALS));
+  return (TGPoint){place.x, (place.x - function->a) + place.residue, (function->b - place.x) - place.residue};
+}
+
+/* Others know a node by its rounded place, so in a cell that is narrow beside that, the values must be those there. */
 static PetscErrorCode GetNodes_Spline(const TGFunction *function, PetscInt count, const TGIndex nodes[],
                                       TGPoint places[], PetscReal *const values[])
 {
   const TGSpline *spline = &((const Answer *)function->data)->spline;
 
-  for (PetscInt i = 0; i < count; i++) {
-    const PetscInt cell = (PetscInt)(nodes[i] / TG_ANSWER_INTERVALS), part = (PetscInt)(nodes[i] % TG_ANSWER_INTERVALS);
-    TGPlace        place = spline->nodes[cell];
+  for (PetscInt i = 0; places && i < count; i++) places[i] = NodePoint(function, nodes[i]);
+  for (PetscInt i = 0; i < count;) {
+    const TGPoint point = NodePoint(function, nodes[i]);
+    PetscInt      run   = nodes[i] % TG_K == 0 && i + TG_K <= count;
 
-    if (part > 0) place = TGPlaceShift(place, spline->widths[cell] * (PetscReal)part / TG_ANSWER_INTERVALS);
-    /* Away from the ends a node is known to others by x alone, so its values must be those at x. */
-    const TGPoint point = {place.x, (place.x - function->a) + place.residue, (function->b - place.x) - place.residue};
-    if (places) places[i] = point;
-    EvaluateAt(function, TGPlaceOf(spline->model, point), values, i);
+    while (run > 0 && run < TG_K && nodes[i + run] == nodes[i] + run) run++;
+    const bool is_whole = run == TG_K && spline->widths[nodes[i] / TG_ANSWER_INTERVALS] * WIDE_CELL > Grain(point);
+    if (is_whole) GetPiece(function, nodes[i], values, i);
+    else EvaluateAt(function, TGPlaceOf(spline->model, point), values, i);
+    i += is_whole ? TG_K : 1;
   }
   return PETSC_SUCCESS;
 }
@@ -94,19 +126,20 @@ static const TGFunctionOps ops = {Evaluate_Spline, GetNodes_Spline, Destroy_Spli
 /* A derivative that is zero within the tolerance must not make the function grow without bound. */
 static void SetFarTerms(const TGFunction *function, Answer *answer, const TGCandidate *candidate, PetscReal tol)
 {
-  const TGSpline *spline  = &answer->spline;
-  const PetscInt  columns = function->first_column[function->count];
+  const TGSpline *spline = &answer->spline;
 
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     for (PetscInt j = 0; j < function->count; j++) {
-      const PetscReal *state =
-          spline->values + TGStateAt(spline, end * spline->cells) + answer->model->functions[j].first;
-      PetscInt degree = candidate->far_degrees[end][j];
+      const PetscInt degree = candidate->far_degrees[end][j];
+      PetscReal     *terms  = answer->far + end * function->first_column[function->count] + function->first_column[j];
+      bool           is_top = true;
 
-      while (degree > 0 && fabs(state[degree]) <=
-                               tol * TGCellKernelsOf(spline->model)->peaks(spline, spline->values, j, degree, NULL))
-        degree--;
-      for (PetscInt d = 0; d <= degree; d++) answer->far[end * columns + function->first_column[j] + d] = state[d];
+      for (PetscInt d = PetscMin(degree, TGFunctionColumns(function, j) - 1); d >= 0; d--) {
+        terms[d] = degree == TG_NO_FAR_DEGREE ? NAN : TGSplineAt(spline, j, d, end * (spline->cells - 1), end);
+        is_top &=
+            d > 0 && fabs(terms[d]) <= tol * TGCellKernelsOf(spline->model)->peaks(spline, spline->values, j, d, NULL);
+        if (is_top) terms[d] = 0;
+      }
     }
   }
 }

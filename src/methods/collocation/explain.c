@@ -150,6 +150,13 @@ void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TG
            "the solution found changes sign, though its data do not, so there may be others; choose one with -guess");
   if (finding->is_singular && finding->failure == TG_SUCCESS)
     TGWarn(record, "the Jacobian is singular at this solution, so it may be one of a family");
+  for (PetscInt i = 0; i < 2 * model->user_function_count && finding->failure == TG_SUCCESS; i++) {
+    const TGSpline *spline = &finding->best.spline;
+
+    if (isinf(i % 2 ? model->b : model->a) && finding->best.far_degrees[i % 2][i / 2] == TG_NO_FAR_DEGREE)
+      TGWarn(record, "%s has no limit, and does not grow as a polynomial, so it is not known beyond %s = %.3g",
+             model->functions[i / 2].name, model->variable, spline->nodes[i % 2 * spline->cells].x);
+  }
   if (finding->has_collapsed)
     TGWarn(record,
            "the guess collapsed to the solution %s = 0; for another, try a larger -guess, or a condition that "

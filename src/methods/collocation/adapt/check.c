@@ -5,6 +5,12 @@
 /* Conditioning is compared only above the first of these, and may differ between the meshes by the second. */
 static const PetscReal worrying_conditioning = 100, conditioning_ratio = 4;
 
+/* Below this on the finer mesh, the other is not looked at. */
+static const PetscReal harmless_conditioning = 5;
+
+/* A second draw of noise is made only if the first is above this part of the tolerance. */
+static const PetscReal harmless_noise = 1e-3;
+
 /* A change within this many times the round-off is noise; and so is a quantity itself within the second. */
 static const PetscReal noisy_change = 10, noisy_size = 30;
 
@@ -75,14 +81,14 @@ static void CompareConditioning(TGEngine *engine, const PetscReal round_off[], T
 
     scales[v] = is_lost ? round_off[v] / PETSC_MACHINE_EPSILON : engine->equations.sizes[v];
   }
-  const PetscReal coarse         = Conditioning(engine, &engine->system, scales),
-                  fine           = Conditioning(engine, &engine->check, scales);
+  const PetscReal fine           = Conditioning(engine, &engine->check, scales);
+  const PetscReal coarse         = fine < harmless_conditioning ? fine : Conditioning(engine, &engine->system, scales);
   const PetscReal larger         = fmax(coarse, fine);
   verdict->is_settled            = larger <= worrying_conditioning || larger < conditioning_ratio * fmin(coarse, fine);
   verdict->estimate.conditioning = engine->conditioning = fine;
 }
 
-/* Leaves the two steps in the work vectors `correction` and `residual`. */
+/* Leaves the two steps in the work vectors `correction` and `residual`. A linear problem takes only the first. */
 static PetscErrorCode StepOnHalvedMesh(TGEngine *engine, bool *defined)
 {
   TGSpline *halved = &engine->halved;
@@ -96,6 +102,7 @@ static PetscErrorCode StepOnHalvedMesh(TGEngine *engine, bool *defined)
   PetscCall(TGEngineFactor(engine, &engine->check));
   TGCollocationSolve(&engine->check, engine->trial, engine->correction);
   TGAddMultiple(TGSplineLength(halved), halved->values, -1, engine->correction, halved->values);
+  if (engine->model->is_linear) PetscFunctionReturn(PETSC_SUCCESS);
   *defined = *defined && TGCollocationEvaluate(&engine->check, halved->values, 0, engine->trial);
   TGCollocationSolve(&engine->check, engine->trial, engine->residual);
   TGAddMultiple(TGSplineLength(halved), halved->values, -1, engine->residual, halved->values);
@@ -118,7 +125,7 @@ static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, 
   const PetscReal size = fmax(own, DBL_MIN), floored = fmax(size, sizes->floors[g]);
   PetscInt        cell    = 0;
   const PetscReal weighed = TGWeighedChange(sizes, mesh, g, engine->correction, &cell) +
-                            TGWeighedChange(sizes, mesh, g, engine->residual, NULL);
+                            (engine->model->is_linear ? 0 : TGWeighedChange(sizes, mesh, g, engine->residual, NULL));
   const PetscReal change = judgement->final ? weighed * floored / size : weighed;
   const PetscReal noise  = round_off * (judgement->final ? 1 / size : sizes->weights[g * mesh->cells + cell]);
   const PetscReal error  = TG_SAFETY * (fmax(change, verdict->defect) + noise);
@@ -167,7 +174,7 @@ PetscErrorCode TGCheck(TGEngine *engine, PetscReal tol, bool final, bool patient
   const Judgement judgement = {tol, final, patient, false, false};
   TGSizes        *sizes     = &engine->sizes;
   PetscReal       round_off[TG_MOST_GAUGES];
-  bool            defined = false;
+  bool            defined = false, is_noisy = false;
 
   PetscFunctionBegin;
   *verdict = (TGVerdict){{INFINITY, INFINITY, NAN, sizes->gauges[0], NAN}, INFINITY, 0, 0, true, false};
@@ -176,7 +183,9 @@ PetscErrorCode TGCheck(TGEngine *engine, PetscReal tol, bool final, bool patient
   engine->is_checked = final && defined;
   if (!defined) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGSizesMeasure(sizes, &engine->halved, &engine->equations));
-  TGEngineRoundOff(engine, &engine->check, engine->halved.values, 2, round_off);
+  TGEngineRoundOff(engine, &engine->check, engine->halved.values, 0, round_off);
+  for (PetscInt g = 0; g < sizes->count; g++) is_noisy |= round_off[g] > harmless_noise * tol * sizes->largest[g];
+  if (is_noisy) TGEngineRoundOff(engine, &engine->check, engine->halved.values, 1, round_off);
   CompareConditioning(engine, round_off, verdict);
   for (PetscInt g = 0; g < sizes->count; g++) sizes->floors[g] = floor_margin * round_off[g] / tol;
   if (final && sizes->strictness == TG_LOOSE) sizes->strictness = TG_STRICT;

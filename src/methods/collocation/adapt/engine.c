@@ -132,15 +132,13 @@ static PetscReal CountedPeak(const TGSizes *sizes, const TGSpline *mesh, PetscIn
   return peak;
 }
 
-void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal vector[], unsigned draws,
+void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal vector[], unsigned draw,
                       PetscReal round_off[])
 {
-  for (unsigned draw = 0; draw < draws; draw++) {
-    TGCollocationNoise(system, vector, draw, engine->trial);
-    TGCollocationSolve(system, engine->trial, engine->next);
-    for (PetscInt g = 0; g < engine->sizes.count; g++)
-      round_off[g] = fmax(draw ? round_off[g] : 0, CountedPeak(&engine->sizes, system->mesh, g, engine->next));
-  }
+  TGCollocationNoise(system, vector, draw, engine->trial);
+  TGCollocationSolve(system, engine->trial, engine->next);
+  for (PetscInt g = 0; g < engine->sizes.count; g++)
+    round_off[g] = fmax(draw ? round_off[g] : 0, CountedPeak(&engine->sizes, system->mesh, g, engine->next));
 }
 
 PetscReal TGOvershoot(TGEngine *engine, const TGSpline *spline, PetscInt function, PetscReal sign)

@@ -40,6 +40,9 @@ typedef struct {
   PetscReal worst_x;
 } TGEstimate;
 
+/* For a function that does not go on as a polynomial, and so is not known beyond its nodes. */
+enum { TG_NO_FAR_DEGREE = 255 };
+
 typedef struct {
   TGSpline   spline; /* it has no cells until there is an answer */
   TGEstimate estimate;
@@ -108,8 +111,9 @@ PetscErrorCode TGEngineCut(TGEngine *engine);
 /* Counts the work, and fails the attempt once that is too much. */
 PetscErrorCode TGEngineFactor(TGEngine *engine, TGCollocation *system);
 
-/* Each gauge's round-off, by draws of noise, in place of the work vectors. It needs an evaluation with magnitudes. */
-void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal vector[], unsigned draws,
+/* Each gauge's round-off, by a draw of noise; after draw 0, the larger of that and what it was. It uses the work
+ * vectors. It needs an evaluation with magnitudes. */
+void TGEngineRoundOff(TGEngine *engine, TGCollocation *system, const PetscReal vector[], unsigned draw,
                       PetscReal round_off[]);
 
 static inline PetscErrorCode TGEngineMeasure(TGEngine *engine)

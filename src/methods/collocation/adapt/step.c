@@ -25,6 +25,8 @@ static const PetscReal tail_share = 0.1;
 /* A step may multiply a size by the first of these only if the next correction is below the second, beside it. */
 static const PetscReal runaway = 1e10, nearly_linear = 1e-2;
 
+static const PetscReal short_step = 1e-3;
+
 enum { MOST_SIMPLIFIED_STEPS = 3, MOST_COLLAPSES = 3 };
 
 PetscErrorCode TGNewtonCreate(TGEngine *engine, TGNewton **newton)
@@ -60,7 +62,7 @@ static void FloorByRoundOff(TGNewton *newton)
   PetscReal round_off[TG_MOST_GAUGES];
   bool      any_sound = false;
 
-  TGEngineRoundOff(engine, &engine->system, engine->spline.values, 1, round_off);
+  TGEngineRoundOff(engine, &engine->system, engine->spline.values, 0, round_off);
   for (PetscInt g = 0; g < sizes->count; g++)
     any_sound |= TGIsValue(sizes->gauges[g]) && round_off[g] < sound_function * sizes->largest[g];
   for (PetscInt g = 0; g < sizes->count; g++) {
@@ -140,6 +142,8 @@ bool TGStepAdmits(TGNewton *newton, const PetscReal trial[])
   TGEquations    *equations = &engine->equations;
   const TGSpline *spline    = &engine->spline;
 
+  /* A short step that does cross a pole is found in the end, by TGRejectPoles(). */
+  if (newton->first_norm < short_step) return true;
   for (PetscInt first = 0; engine->model->ops->find_pole && first < spline->cells; first += TG_BATCH_CELLS) {
     const TGCellRange range = {first, PetscMin(TG_BATCH_CELLS, spline->cells - first), .sets = engine->system.sets};
 
@@ -284,7 +288,7 @@ static PetscErrorCode TryLinearStep(TGNewton *newton, bool *ends)
   if (!TGCollocationEvaluate(&engine->system, engine->trial, 0, engine->correction)) PetscFunctionReturn(PETSC_SUCCESS);
   TGCollocationSolve(&engine->system, engine->correction, engine->next);
   const PetscReal next_norm = TGStepNorm(newton, engine->next);
-  if (!(next_norm <= 0.75 * norm || norm < is_noise) || (norm > may_be_noise && !TGStepAdmits(newton, engine->trial)))
+  if (!(next_norm <= 0.75 * norm || norm < is_noise) || !TGStepAdmits(newton, engine->trial))
     PetscFunctionReturn(PETSC_SUCCESS);
   newton->is_at_start = false;
   PetscCall(TGStepEnds(newton, engine->trial, engine->next, norm, next_norm, ends));
@@ -299,7 +303,8 @@ static bool IsRoundOff(TGNewton *newton)
 
   if (!(newton->first_norm < may_be_noise)) return false;
   (void)TGCollocationEvaluate(&engine->system, engine->spline.values, TG_WITH_MAGNITUDES, engine->residual);
-  TGEngineRoundOff(engine, &engine->system, engine->spline.values, 2, round_off);
+  for (unsigned draw = 0; draw < 2; draw++)
+    TGEngineRoundOff(engine, &engine->system, engine->spline.values, draw, round_off);
   for (PetscInt g = 0; g < sizes->count; g++) {
     if (TGIsValue(sizes->gauges[g]) || newton->task->is_thorough)
       noise = fmax(noise, round_off[g] / fmax(sizes->largest[g], sizes->floors[g]));

@@ -84,6 +84,20 @@ static void TabulateFold(int r, int l, TGBasis *basis)
     basis->peaks[fold] = fmax(basis->peaks[fold], fabs((PetscReal)Evaluate(polynomial, k / 32.0L)));
 }
 
+static void TabulateHalves(TGBasis *basis)
+{
+  PetscReal values[TG_K];
+
+  for (int p = 0; p < 2 * TG_K; p++) {
+    const int half = p / TG_K, k = p % TG_K;
+
+    TGLegendre((half + basis->sets[TG_GAUSS].t[k]) / 2, values);
+    for (int l = 0; l < TG_K; l++) {
+      for (int m = 0; m <= l; m++) basis->to_halves[l][half * TG_K + m] += basis->to_legendre[k][m] * values[l];
+    }
+  }
+}
+
 static void Tabulate(TGBasis *basis)
 {
   const TGPointTable *gauss = &basis->sets[TG_GAUSS];
@@ -109,6 +123,7 @@ static void Tabulate(TGBasis *basis)
     for (int k = 0; k < TG_K; k++)
       basis->to_legendre[k][l] = (2 * l + 1) * gauss->weights[k] * gauss->integrals[-TG_LEAST_FOLD][l][k];
   }
+  TabulateHalves(basis);
 }
 
 const TGBasis *TGBasisGet(void)

@@ -39,6 +39,7 @@ typedef struct {
   TGPointTable         sets[TG_POINT_SETS];
   TG_ALIGNED PetscReal monomials[TG_FOLDS][TG_K][TG_MONOMIALS]; /* of I(r, l), in powers of 2t - 1 */
   TG_ALIGNED PetscReal to_legendre[TG_K][TG_K];                 /* the coefficients that a Gauss point's value gives */
+  TG_ALIGNED PetscReal to_halves[TG_K][2 * TG_K];               /* the two halves' series of each P_l */
   PetscReal            at_right[TG_MAX_ORDER + 1][TG_K];        /* I(r, l; 1), which is 0 for l >= r > 0 */
   PetscReal            peaks[TG_FOLDS];                         /* max |I(r, K - 1)| */
   PetscReal            inverse_factorials[TG_MAX_ORDER];

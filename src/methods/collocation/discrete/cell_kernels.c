@@ -193,6 +193,27 @@ static void RestrictCell(const TGSpline *spline, PetscInt function, PetscInt cel
   }
 }
 
+/* The same, for two equal halves. */
+static void HalveCell(const TGSpline *spline, PetscInt function, PetscInt cell, TGSpline *finer, PetscInt first)
+{
+  const TGBasis         *basis = TGBasisGet();
+  const TGModelFunction *which = &spline->model->functions[function];
+  const double          *tops = spline->values + TGTopAt(spline, function, cell), h = spline->widths[cell];
+  const double          *state  = spline->values + TGStateAt(spline, cell) + which->first;
+  double                *middle = finer->values + TGStateAt(finer, first + 1) + which->first;
+
+  for (PetscInt l = 0; l < 2 * TG_K; l += WIDTH)
+    Store(finer->values + TGTopAt(finer, function, first) + l, Combine(tops, basis->to_halves[0] + l, 2 * TG_K));
+  for (PetscInt d = 0, fold = which->order; fold > 0; d++, fold--) {
+    double value = 0;
+
+    for (PetscInt l = 0; l < TG_K; l++) value += basis->monomials[fold - TG_LEAST_FOLD][l][0] * tops[l];
+    for (PetscInt e = fold - 1; e >= 0; e--)
+      value = value * h + state[d + e] * basis->inverse_factorials[e] / (double)(1 << e);
+    middle[d] = value;
+  }
+}
+
 static void RestrictTo(const TGSpline *spline, TGSpline *finer)
 {
   const TGModel *model = spline->model;
@@ -200,7 +221,10 @@ static void RestrictTo(const TGSpline *spline, TGSpline *finer)
   for (PetscInt cell = 0, first = 0, end = 1; cell < spline->cells; cell++, first = end++) {
     while (TGPlaceGap(finer->nodes[end], spline->nodes[cell + 1]) > 0) end++;
     for (PetscInt j = 0; j < model->function_count; j++) {
-      if (end > first + 1) RestrictCell(spline, j, cell, finer, first, end);
+      if (end == first + 2 &&
+          fabs(finer->widths[first] - finer->widths[first + 1]) <= DBL_EPSILON * spline->widths[cell])
+        HalveCell(spline, j, cell, finer, first);
+      else if (end > first + 1) RestrictCell(spline, j, cell, finer, first, end);
       else
         memcpy(finer->values + TGTopAt(finer, j, first), spline->values + TGTopAt(spline, j, cell),
                TG_K * sizeof(double));

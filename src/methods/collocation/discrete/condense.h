@@ -19,11 +19,11 @@ TG_INLINE double LargestLane(Vector v)
 {
 #if WIDTH == 8
   return _mm512_reduce_max_pd(v);
+#elif WIDTH == 4
+  v = Max(v, _mm256_permute2f128_pd(v, v, 1));
+  return Max(v, _mm256_permute_pd(v, 1))[0];
 #else
-  double largest = v[0];
-
-  for (int k = 1; k < WIDTH; k++) largest = PetscMax(largest, v[k]);
-  return largest;
+  return PetscMax(v[0], v[1]);
 #endif
 }
 
@@ -57,8 +57,11 @@ TG_INLINE void Assemble(const TGSpline *mesh, const TGBasis *basis, const TGCell
     for (PetscInt k = 0; k < TG_K; k += WIDTH) {
       const Vector coefficient = Load(values + k) * unit;
 
-      for (PetscInt l = 0; j >= 0 && l < TG_K; l++)
-        AddColumn(rows + (j * TG_K + l) * shape.rows, coefficient, table->integrals[fold - TG_LEAST_FOLD][l], k);
+      if (j >= 0) {
+#pragma GCC unroll 8
+        for (PetscInt l = 0; l < TG_K; l++)
+          AddColumn(rows + (j * TG_K + l) * shape.rows, coefficient, table->integrals[fold - TG_LEAST_FOLD][l], k);
+      }
       for (PetscInt i = 0; i < fold; i++)
         AddColumn(rows + (shape.rows + v + i) * shape.rows, coefficient, table->taylor[i], k);
     }
@@ -110,12 +113,11 @@ TG_INLINE PetscInt FindPivot(Shape shape, const double column[], const int64_t m
 }
 
 TG_INLINE void EliminateColumn(Shape shape, PetscInt step, double block[], int64_t marks[], int32_t pivots[],
-                               double gains[])
+                               double gains[], double *restrict multipliers, double *restrict replacement)
 {
-  double           *own   = block + step * shape.rows;
-  const PetscInt    pivot = FindPivot(shape, own, marks);
-  const double      gain  = 1 / own[pivot];
-  TG_ALIGNED double multipliers[MOST_ROWS];
+  double        *own   = block + step * shape.rows;
+  const PetscInt pivot = FindPivot(shape, own, marks);
+  const double   gain  = 1 / own[pivot];
 
   pivots[step] = (int32_t)pivot;
   gains[step] *= gain;
@@ -127,25 +129,28 @@ TG_INLINE void EliminateColumn(Shape shape, PetscInt step, double block[], int64
     mark |= is_pivot;
     memcpy(marks + k, &mark, sizeof mark);
     Store(multipliers + k, (Vector)((Mask)(Load(own + k) * -gain) & ~is_pivot));
-    Store(own + k, Select(is_pivot, Broadcast(1), Load(multipliers + k)));
+    Store(replacement + k, Select(is_pivot, Broadcast(1), Load(multipliers + k)));
   }
+#pragma GCC unroll 10
   for (PetscInt column = 0; column < shape.rows + shape.sides; column++) {
     double      *entries = block + column * shape.rows;
     const double factor  = entries[pivot];
 
-    if (column == step || (shape.rows > 2 * TG_K && factor == 0)) continue;
+    if (shape.rows > 2 * TG_K && factor == 0) continue;
     for (PetscInt k = 0; k < shape.rows; k += WIDTH)
       Store(entries + k, Fma(Load(multipliers + k), Broadcast(factor), Load(entries + k)));
   }
+  for (PetscInt k = 0; k < shape.rows; k += WIDTH) Store(own + k, Load(replacement + k));
 }
 
-TG_INLINE void FactorAs(const TGSpline *mesh, const TGCellFactors *factors, Shape shape)
+TG_INLINE void FactorAs(const TGSpline *mesh, const TGCellFactors *shared, Shape shape, double columns[])
 {
-  const TGModel     *model = mesh->model;
-  const TGBasis     *basis = TGBasisGet();
-  const PetscInt     size = shape.rows * (shape.rows + shape.sides), group = shape.rows > 2 * TG_K ? 1 : INTERLEAVED;
-  TG_ALIGNED int64_t marks[MOST_ROWS];
-  double             inverse_units[2 * TG_MAX_FUNCTIONS + MOST_ROWS];
+  const TGCellFactors own = *shared, *factors = &own; /* which no store can then change */
+  const TGModel      *model = mesh->model;
+  const TGBasis      *basis = TGBasisGet();
+  const PetscInt      size = shape.rows * (shape.rows + shape.sides), group = shape.rows > 2 * TG_K ? 1 : INTERLEAVED;
+  TG_ALIGNED int64_t  marks[MOST_ROWS];
+  double              inverse_units[2 * TG_MAX_FUNCTIONS + MOST_ROWS];
 
   for (PetscInt j = 0; j < model->function_count + model->constant_count; j++) inverse_units[j] = 1 / factors->units[j];
   for (PetscInt first = 0; first < mesh->cells; first += group) {
@@ -172,7 +177,8 @@ TG_INLINE void FactorAs(const TGSpline *mesh, const TGCellFactors *factors, Shap
     for (PetscInt step = 0; step < shape.rows; step++) {
       for (PetscInt cell = first; cell < first + count; cell++)
         EliminateColumn(shape, step, factors->blocks + cell * size, marks + (cell - first) * shape.rows,
-                        factors->pivots + cell * shape.rows, factors->gains + cell * shape.rows);
+                        factors->pivots + cell * shape.rows, factors->gains + cell * shape.rows, columns,
+                        columns + shape.rows);
     }
   }
 }
@@ -237,10 +243,11 @@ static __attribute__((unused)) void Factor(const TGSpline *mesh, const TGCellFac
 {
   const Shape shape = ShapeOf(mesh);
 
-  if (shape.rows == TG_K && shape.sides == 2) FactorAs(mesh, factors, (Shape){TG_K, 2});
-  else if (shape.rows == TG_K) FactorAs(mesh, factors, (Shape){TG_K, shape.sides});
-  else if (shape.rows == 2 * TG_K) FactorAs(mesh, factors, (Shape){2 * TG_K, shape.sides});
-  else FactorAs(mesh, factors, shape);
+  /* The short arrays can live in registers. */
+  if (shape.rows == TG_K && shape.sides == 2) FactorAs(mesh, factors, (Shape){TG_K, 2}, (double[2 * TG_K]){0});
+  else if (shape.rows == TG_K) FactorAs(mesh, factors, (Shape){TG_K, shape.sides}, (double[2 * TG_K]){0});
+  else if (shape.rows == 2 * TG_K) FactorAs(mesh, factors, (Shape){2 * TG_K, shape.sides}, (double[4 * TG_K]){0});
+  else FactorAs(mesh, factors, shape, (double[2 * MOST_ROWS]){0});
 }
 
 static __attribute__((unused)) void Forward(const TGSpline *mesh, const TGCellFactors *factors, const double residual[],

@@ -66,6 +66,16 @@ PetscInt TGSplineFind(const TGSpline *spline, TGPlace place);
 /* One derivative of a function, in a cell. */
 PetscReal TGSplineAt(const TGSpline *spline, PetscInt function, PetscInt derivative, PetscInt cell, PetscReal t);
 
+/* From a value and its derivatives. The offset may be infinite. */
+static inline PetscReal TGTaylor(const PetscReal derivatives[], PetscInt count, PetscReal offset)
+{
+  PetscReal value = 0;
+
+  for (PetscInt e = count - 1; e >= 0; e--)
+    value = (value == 0 ? 0 : value * offset / (PetscReal)(e + 1)) + derivatives[e];
+  return value;
+}
+
 /* Nodes to add to a mesh, in any order. Start it zeroed. */
 typedef struct {
   PetscInt count, capacity;

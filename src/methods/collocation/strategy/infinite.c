@@ -101,7 +101,7 @@ PetscErrorCode TGChooseLength(TGEngine *engine, TGStartRule start, PetscReal *le
 }
 
 /* Each function goes on as the polynomial of the lowest derivative that the conditions at that end name. */
-static void FindFarDegrees(const TGEngine *engine, uint8_t degrees[2][2 * TG_MAX_FUNCTIONS])
+static void FindNamedDegrees(const TGEngine *engine, uint8_t degrees[2][2 * TG_MAX_FUNCTIONS])
 {
   const TGModel *model  = engine->model;
   const PetscInt inputs = TGModelConditionInputs(model);
@@ -134,16 +134,13 @@ static void ExtendEnd(const TGEngine *engine, const TGSpline *spline, TGEnd end,
 
     longer->nodes[node] = (TGPlace){i == ADDED ? far : spline->nodes[old].x + offset, 0};
     for (PetscInt v = 0; v < engine->model->state_count; v++) {
-      PetscReal value = 0;
-
-      for (PetscInt e = degrees[equations->functions[v]] - equations->derivatives[v]; e >= 0; e--)
-        value = value * offset / (PetscReal)(e + 1) + state[v + e];
-      longer->values[TGStateAt(longer, node) + v] = value;
+      longer->values[TGStateAt(longer, node) + v] =
+          TGTaylor(state + v, degrees[equations->functions[v]] - equations->derivatives[v] + 1, offset);
     }
   }
 }
 
-static PetscErrorCode Extend(TGEngine *engine, const TGSpline *spline, const TGCandidate *last)
+static PetscErrorCode Extend(TGEngine *engine, const TGSpline *spline, uint8_t degrees[2][2 * TG_MAX_FUNCTIONS])
 {
   const TGModel *model = engine->model;
   const PetscInt added = PETSC_STATIC_ARRAY_LENGTH(added_nodes), shift = isinf(model->a) ? added : 0;
@@ -160,8 +157,8 @@ static PetscErrorCode Extend(TGEngine *engine, const TGSpline *spline, const TGC
                           (spline->cells + 1) * model->state_count));
   PetscCall(PetscArraycpy(longer->values + TGConstantsAt(longer), spline->values + TGConstantsAt(spline),
                           model->constant_count));
-  if (isinf(model->a)) ExtendEnd(engine, spline, TG_END_LEFT, last->far_degrees[TG_END_LEFT], longer);
-  if (isinf(model->b)) ExtendEnd(engine, spline, TG_END_RIGHT, last->far_degrees[TG_END_RIGHT], longer);
+  if (isinf(model->a)) ExtendEnd(engine, spline, TG_END_LEFT, degrees[TG_END_LEFT], longer);
+  if (isinf(model->b)) ExtendEnd(engine, spline, TG_END_RIGHT, degrees[TG_END_RIGHT], longer);
   TGSplineSetWidths(longer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -194,7 +191,52 @@ static PetscReal Change(const TGEngine *engine, const TGSpline *old)
   return change;
 }
 
+/* How far a function's Taylor polynomial at the old end misses the new answer, at its nodes beyond there. */
+static PetscReal Miss(const TGEngine *engine, const TGSpline *old, TGEnd end, PetscInt j, PetscInt degree)
+{
+  const TGSpline *answer = &engine->halved;
+  const PetscInt  last = end * (old->cells - 1), first = engine->model->functions[j].first;
+  const PetscReal cut = old->nodes[end * old->cells].x;
+  PetscReal       taylor[TG_MAX_ORDER], miss = 0;
+
+  for (PetscInt d = 0; d <= degree; d++) taylor[d] = TGSplineAt(old, j, d, last, end);
+  for (PetscInt cell = 0; cell < answer->cells; cell++) {
+    const PetscReal offset = answer->nodes[cell + end].x - cut;
+
+    if (end == TG_END_LEFT ? offset < 0 : offset > 0)
+      miss = fmax(
+          miss, engine->sizes.weights[first * answer->cells + cell] *
+                    fabs(TGTaylor(taylor, degree + 1, offset) - answer->values[TGStateAt(answer, cell + end) + first]));
+  }
+  return miss;
+}
+
+/* Gives each function the degree that goes on best beyond the cut, from the one that the conditions name, or none. With
+   no condition there, nothing else would show that the interval is too short. Returns the largest miss. */
+static PetscReal ChooseFarDegrees(const TGEngine *engine, const TGSpline *old, TGCandidate *best)
+{
+  const TGModel *model   = engine->model;
+  PetscReal      largest = 0;
+
+  FindNamedDegrees(engine, best->far_degrees);
+  for (PetscInt i = 0; i < 2 * model->user_function_count; i++) {
+    const TGEnd    end   = i % 2 ? TG_END_RIGHT : TG_END_LEFT;
+    const PetscInt j     = i / 2;
+    PetscReal      least = INFINITY;
+
+    if (isfinite(end == TG_END_LEFT ? model->a : model->b)) continue;
+    for (PetscInt degree = best->far_degrees[end][j]; degree < TGModelColumns(model, j) && least > engine->tol;
+         degree++) {
+      least                     = fmin(least, Miss(engine, old, end, j, degree));
+      best->far_degrees[end][j] = least > engine->tol ? TG_NO_FAR_DEGREE : (uint8_t)degree;
+    }
+    largest = fmax(largest, least);
+  }
+  return largest;
+}
+
 typedef struct {
+  uint8_t     named_degrees[2][2 * TG_MAX_FUNCTIONS];
   TGCandidate last;
   TGSpline    spline;
   PetscReal   length, factor, change, least_change;
@@ -207,7 +249,7 @@ static PetscErrorCode Grow(TGEngine *engine, Growth *state, bool *is_over)
 
   PetscFunctionBegin;
   TGTruncate(engine, state->length * state->factor);
-  PetscCall(Extend(engine, &state->spline, &state->last));
+  PetscCall(Extend(engine, &state->spline, state->named_degrees));
   engine->best.spline.cells = 0;
   PetscCall(TGAdapt(engine, &aims));
   if (TGEngineFailed(engine)) {
@@ -220,13 +262,14 @@ static PetscErrorCode Grow(TGEngine *engine, Growth *state, bool *is_over)
   const PetscReal rest = change * fmax(1, ratio / (1 - ratio));
   PetscCall(PetscInfo(NULL, " length %.3g: change %.1e\n", state->length * state->factor, change));
   state->length *= state->factor;
-  state->change       = change;
-  state->stalls       = change < 0.9 * state->least_change ? 0 : state->stalls + 1;
-  state->least_change = fmin(state->least_change, change);
+  state->change        = change;
+  const PetscReal miss = ChooseFarDegrees(engine, &state->last.spline, &engine->best);
+  state->stalls        = fmax(change, miss) < 0.9 * state->least_change ? 0 : state->stalls + 1;
+  state->least_change  = fmin(state->least_change, fmax(change, miss));
   engine->best.estimate.total += rest;
   engine->best.estimate.of_values += rest;
-  FindFarDegrees(engine, engine->best.far_degrees);
-  *is_over      = (rest < engine->tol / 2 && state->factor == growth) || state->stalls > STALLED_GROWTHS;
+  *is_over =
+      (rest < engine->tol / 2 && miss <= engine->tol && state->factor == growth) || state->stalls > STALLED_GROWTHS;
   state->factor = fmin(PetscSqr(state->factor) * (1 + 1e-9), growth);
   PetscCall(TGCandidateCopy(&engine->best, &state->last));
   if (*is_over) PetscFunctionReturn(PETSC_SUCCESS);
@@ -242,7 +285,8 @@ PetscErrorCode TGLengthen(TGEngine *engine, PetscReal length)
 
   PetscFunctionBegin;
   engine->sizes.core = length;
-  FindFarDegrees(engine, engine->best.far_degrees);
+  FindNamedDegrees(engine, state.named_degrees);
+  memset(engine->best.far_degrees, TG_NO_FAR_DEGREE, sizeof engine->best.far_degrees);
   engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
   PetscCall(TGCandidateCopy(&engine->best, &state.last));
   PetscCall(TGSplineCopy(&engine->spline, &state.spline));

@@ -15,6 +15,9 @@ static const PetscReal converged_step = 1e-10;
 /* From 1, Newton's method on u^4 = c overshoots, and then needs many steps to come back. */
 enum { MOST_STEPS = 150 };
 
+/* An unknown constant keeps its start, so its condition is left to a higher degree. */
+enum { MOST_EXTRA_DEGREES = 1 };
+
 typedef struct {
   TGEngine  *engine;
   bool       by_values;
@@ -173,6 +176,19 @@ static void Solve(Fit *fit)
   Restart(fit, 1);
 }
 
+/* Zero would make an eigenproblem singular. The highest degree, bent to meet the conditions, is like its first mode. */
+static void AvoidZero(Fit *fit)
+{
+  const TGModel *model = fit->engine->model;
+  PetscReal      size;
+
+  if (model->user_constant_count == 0 || Dot(fit->first[model->function_count], fit->unknowns, fit->unknowns) > 0)
+    return;
+  for (PetscInt j = 0; j < model->user_function_count; j++) fit->unknowns[fit->first[j + 1] - 1] = -1;
+  EvaluateConditions(fit);
+  (void)TakeStep(fit, &size);
+}
+
 static void Lay(const Fit *fit)
 {
   TGSpline      *spline = &fit->engine->spline;
@@ -188,7 +204,7 @@ static void Lay(const Fit *fit)
 
       for (PetscInt d = 0; d < function->order; d++)
         spline->values[TGStateAt(spline, node) + function->first + d] = ValueAt(fit, j, d, fraction);
-      if (node == spline->cells || function->typed_order <= function->order) continue;
+      if (node == spline->cells || fit->first[j + 1] - fit->first[j] == function->order) continue;
       for (int k = 0; k < TG_K; k++)
         values[k] = ValueAt(
             fit, j, 0, Fraction(fit, spline->nodes[node].x + TGBasisGet()->sets[TG_GAUSS].t[k] * spline->widths[node]));
@@ -210,12 +226,14 @@ PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values)
   fit.by_values = by_values;
   fit.first[0]  = 0;
   for (PetscInt j = 0; j < model->function_count; j++)
-    fit.first[j + 1] = fit.first[j] + PetscMax(model->functions[j].typed_order, model->functions[j].order);
+    fit.first[j + 1] = fit.first[j] + PetscMax(model->functions[j].typed_order, model->functions[j].order) +
+                       (j < model->user_function_count ? PetscMin(model->user_constant_count, MOST_EXTRA_DEGREES) : 0);
   fit.count = fit.first[model->function_count] + model->constant_count;
   PetscCall(TGEngineBind(engine, &engine->system, &engine->spline));
   PetscCall(PetscMalloc4(fit.count, &fit.unknowns, fit.count, &fit.weights, conditions * (fit.count + 1), &fit.rows,
                          conditions, &fit.residual));
   Solve(&fit);
+  AvoidZero(&fit);
   Lay(&fit);
   PetscCall(PetscFree4(fit.unknowns, fit.weights, fit.rows, fit.residual));
   PetscFunctionReturn(PETSC_SUCCESS);
