@@ -61,13 +61,14 @@ static Words WhyMissed(const TGModel *model, const TGFinding *finding)
     return Say("The problem is nearly singular, and magnifies round-off in %s %.0e times%s", name.text,
                estimate->conditioning, *looser.text ? looser.text : "; this may be one of a family of solutions");
   case TG_NO_LIMIT:
-    return Say(
-        "The answer went on changing as the interval was lengthened to %.3g, so it may have no limit there. Check "
-        "the conditions at infinity, or give a finite -interval%s",
-        TGSplineSpan(&finding->best.spline), looser.text);
+    return Say("The answer went on changing as the interval was lengthened to %.3g, so it may have no limit there. The "
+               "problem "
+               "may have no solution; check the conditions at infinity, or try a -guess, or give a finite -interval%s",
+               TGSplineSpan(&finding->best.spline), looser.text);
   case TG_ROUNDED:
-    return Say("Near %s = %.6g the equations have a corner or a jump, whose rounding still shows in %s%s",
-               model->variable, estimate->worst_x, name.text, looser.text);
+    return Say("Near %s = %.6g the equations have a corner, a jump or a pole, where %s is not resolved%s",
+               model->variable, estimate->worst_x, name.text,
+               *looser.text ? looser.text : "; if it is infinite there, change the variable so that it is not");
   case TG_TOO_MUCH_WORK:
   case TG_TOO_MANY_CELLS:
     return Say("It needs more cells than tg allows, as when there are very many waves, or the data are noisy. Loosen "

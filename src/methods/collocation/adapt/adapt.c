@@ -21,6 +21,10 @@ static const PetscReal least_target = 1e-16, rough_margin = 1000;
 /* A function is beyond zero by more than a poor mesh explains at this part of its size. */
 static const PetscReal far_overshoot = 0.05;
 
+/* A layer is found within so many rounds with tails this large. */
+static const PetscReal blind_tail = 0.1;
+enum { MOST_BLIND_ROUNDS = 5 };
+
 enum { STALLED_ROUNDS = 3, MOST_UNSETTLED = 2, PATIENT_CHECKS = 2 };
 
 /* Refinement is given up when so many checks, or so many times the cells, have not halved the estimate. */
@@ -40,7 +44,7 @@ TGAdaptation TGPassingAdaptation(PetscReal tol)
 typedef struct {
   TGAdaptation *aims;
   PetscReal     last_tail, history[STALLED_ROUNDS + 1];
-  PetscInt      rounds, rounds_unchecked, checks, unsettled;
+  PetscInt      rounds, rounds_unchecked, blind_rounds, checks, unsettled;
   PetscInt      progress_cells, progress_checks; /* when the estimate last halved */
   PetscReal     progress_estimate;
   bool          is_solved, is_met; /* on some mesh; and to the tolerance */
@@ -174,6 +178,25 @@ static bool IsBeyondMirror(TGEngine *engine)
   return false;
 }
 
+/* Unresolved waves show only at the edge of what is resolved, which would move by a few cells a round. */
+static PetscErrorCode RefineByTails(TGEngine *engine, Progress *progress)
+{
+  const TGSpline *spline = &engine->spline;
+  PetscReal       widest = 0;
+
+  PetscFunctionBegin;
+  progress->blind_rounds = progress->last_tail > blind_tail ? progress->blind_rounds + 1 : 0;
+  for (PetscInt cell = 0; progress->blind_rounds > MOST_BLIND_ROUNDS && cell < spline->cells; cell++)
+    widest = fmax(widest, spline->widths[cell]);
+  for (PetscInt cell = 0; widest > 0 && cell < spline->cells; cell++) {
+    if (spline->widths[cell] <= widest / 2) continue;
+    PetscCall(TGCutsDivide(&engine->cuts, spline, cell, 2));
+    engine->tails[cell] = 0;
+  }
+  PetscCall(TGRefine(engine, progress->aims->target));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
 {
   TGAdaptation   *aims = progress->aims;
@@ -193,7 +216,7 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
                       aims->target));
   if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   if (outcome.early_tail == 0 && progress->last_tail > aims->target && !HasStalled(progress))
-    PetscFunctionReturn(TGRefine(engine, aims->target));
+    PetscFunctionReturn(RefineByTails(engine, progress));
   if (outcome.early_tail == 0 && outcome.left > aims->tol / 10)
     PetscCall(SolveOnMesh(engine, progress, aims->tol / 100, &outcome));
   if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);

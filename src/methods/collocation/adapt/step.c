@@ -25,7 +25,8 @@ static const PetscReal tail_share = 0.1;
 /* A step may multiply a size by the first of these only if the next correction is below the second, beside it. */
 static const PetscReal runaway = 1e10, nearly_linear = 1e-2;
 
-static const PetscReal short_step = 1e-3;
+/* Beside the solution, a step this short is taken to cross no pole; and one this long may have taken it all away. */
+static const PetscReal short_step = 1e-3, whole_step = 0.1;
 
 enum { MOST_SIMPLIFIED_STEPS = 3, MOST_COLLAPSES = 3 };
 
@@ -247,11 +248,12 @@ PetscErrorCode TGStepEnds(TGNewton *newton, const PetscReal x[], const PetscReal
   *ends = next_norm < task->tolerance || (norm < is_noise && next_norm > norm / 2);
   if (*ends) {
     Polish(newton, next, norm, next_norm);
-    PetscFunctionReturn(PETSC_SUCCESS);
+    if (norm < whole_step) PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(TGEngineMeasure(engine));
   newton->is_measured = true;
   ZeroWhatHasCollapsed(newton);
+  if (*ends) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal too_large = fmax(tail_share * norm, task->watched_tail);
   if (!newton->has_collapsed && task->watched_tail > 0 && TGFindTails(engine) > too_large) {
     newton->outcome->left       = norm;

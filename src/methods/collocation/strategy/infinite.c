@@ -292,6 +292,9 @@ PetscErrorCode TGLengthen(TGEngine *engine, PetscReal length)
   PetscCall(TGSplineCopy(&engine->spline, &state.spline));
   for (int growths = 0; growths < MOST_GROWTHS && !is_over; growths++) PetscCall(Grow(engine, &state, &is_over));
   if (TGEngineFailed(engine)) PetscCall(TGCandidateCopy(&state.last, &engine->best));
+  /* However good it is so far, what lies beyond has not been seen. */
+  if (TGEngineFailed(engine) && engine->best.estimate.total <= engine->tol)
+    engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
   if (engine->best.estimate.total > engine->tol && engine->failure != TG_ROUND_OFF) engine->failure = TG_NO_LIMIT;
   PetscCall(TGSplineReset(&state.last.spline));
   PetscCall(TGSplineReset(&state.spline));

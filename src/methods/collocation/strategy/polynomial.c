@@ -15,9 +15,6 @@ static const PetscReal converged_step = 1e-10;
 /* From 1, Newton's method on u^4 = c overshoots, and then needs many steps to come back. */
 enum { MOST_STEPS = 150 };
 
-/* An unknown constant keeps its start, so its condition is left to a higher degree. */
-enum { MOST_EXTRA_DEGREES = 1 };
-
 typedef struct {
   TGEngine  *engine;
   bool       by_values;
@@ -176,15 +173,13 @@ static void Solve(Fit *fit)
   Restart(fit, 1);
 }
 
-/* Zero would make an eigenproblem singular. The highest degree, bent to meet the conditions, is like its first mode. */
-static void AvoidZero(Fit *fit)
+/* The highest degree, bent to meet the conditions, is like a first mode. */
+static void Bend(Fit *fit, PetscReal way)
 {
   const TGModel *model = fit->engine->model;
   PetscReal      size;
 
-  if (model->user_constant_count == 0 || Dot(fit->first[model->function_count], fit->unknowns, fit->unknowns) > 0)
-    return;
-  for (PetscInt j = 0; j < model->user_function_count; j++) fit->unknowns[fit->first[j + 1] - 1] = -1;
+  for (PetscInt j = 0; j < model->user_function_count; j++) fit->unknowns[fit->first[j + 1] - 1] = way;
   EvaluateConditions(fit);
   (void)TakeStep(fit, &size);
 }
@@ -215,11 +210,13 @@ static void Lay(const Fit *fit)
          (size_t)model->constant_count * sizeof(PetscReal));
 }
 
-PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values)
+PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values, bool bent)
 {
   const TGModel *model      = engine->model;
   const PetscInt conditions = TGConditionCount(model);
-  Fit            fit;
+  /* An unknown constant keeps its start, so its condition is left to a higher degree. */
+  const bool has_extra_degree = bent || model->user_constant_count > 0;
+  Fit        fit;
 
   PetscFunctionBegin;
   fit.engine    = engine;
@@ -227,13 +224,15 @@ PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values)
   fit.first[0]  = 0;
   for (PetscInt j = 0; j < model->function_count; j++)
     fit.first[j + 1] = fit.first[j] + PetscMax(model->functions[j].typed_order, model->functions[j].order) +
-                       (j < model->user_function_count ? PetscMin(model->user_constant_count, MOST_EXTRA_DEGREES) : 0);
+                       (j < model->user_function_count && has_extra_degree);
   fit.count = fit.first[model->function_count] + model->constant_count;
   PetscCall(TGEngineBind(engine, &engine->system, &engine->spline));
   PetscCall(PetscMalloc4(fit.count, &fit.unknowns, fit.count, &fit.weights, conditions * (fit.count + 1), &fit.rows,
                          conditions, &fit.residual));
   Solve(&fit);
-  AvoidZero(&fit);
+  /* Zero would make an eigenproblem singular. */
+  if (bent || (has_extra_degree && Dot(fit.first[model->function_count], fit.unknowns, fit.unknowns) == 0))
+    Bend(&fit, bent ? 1 : -1);
   Lay(&fit);
   PetscCall(PetscFree4(fit.unknowns, fit.weights, fit.rows, fit.residual));
   PetscFunctionReturn(PETSC_SUCCESS);

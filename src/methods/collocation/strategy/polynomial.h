@@ -5,6 +5,6 @@
 #include "methods/collocation/adapt/engine.h"
 
 /* Sets all of the engine's spline but its nodes. With `by_values`, the conditions on derivatives are left out. */
-PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values);
+PetscErrorCode TGStartAsPolynomial(TGEngine *engine, bool by_values, bool bent);
 
 #endif

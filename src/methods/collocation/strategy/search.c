@@ -41,25 +41,30 @@ static PetscErrorCode SolveDirectly(TGEngine *engine, TGStartRule start)
 }
 
 /* Strict damping can creep into a singular Jacobian that longer steps would pass. */
-static PetscErrorCode SolveBoldly(TGEngine *engine, TGStartRule start)
+static PetscErrorCode SolveWithDamping(TGEngine *engine, TGStartRule start, PetscReal least_damping)
 {
   TGAdaptation aims = TGFinalAdaptation(engine->tol);
 
-  aims.limits.least_damping = 0.25;
+  aims.limits.least_damping = least_damping;
   aims.limits.is_bold       = PETSC_TRUE;
   return SolveWithLimits(engine, start, aims);
 }
+
+static PetscErrorCode SolveBoldly(TGEngine *engine, TGStartRule start) { return SolveWithDamping(engine, start, 0.25); }
+
+static PetscErrorCode SolveUndamped(TGEngine *engine, TGStartRule start) { return SolveWithDamping(engine, start, 1); }
 
 typedef enum {
   REDUCED     = 1,
   ROUNDED     = 2, /* for rounded equations alone: mirrored, and with smooth jumps */
   LIFTED      = 4, /* by 1, since an equation is often undefined or flat just at 0 */
   LOWERED     = 8,
-  LINEAR_TOO  = 16, /* the rest are for nonlinear problems alone */
-  GUESS_ONLY  = 32,
+  LINEAR_TOO  = 16,  /* the rest are for nonlinear problems alone */
+  BOLD        = 32,  /* for a guess, or for -f, whose fixed meshes would reach the same solution */
   IN_TIME     = 64,  /* it has no use for unknown constants */
   FOR_DOUBTS  = 128, /* it is tried for a better solution than one in hand, and not only for any */
-  OTHER_START = 256  /* from the polynomial that the usual start is not */
+  OTHER_START = 256, /* from the polynomial that the usual start is not */
+  BENT        = 512  /* since an equation may be degenerate wherever a slope is 0 */
 } Trait;
 
 typedef struct {
@@ -81,9 +86,11 @@ static const Attempt attempts[] = {
     {"marching in time", TGMarch, IN_TIME | FOR_DOUBTS, false},
     {"continuation from the other start", TGContinueInTops, OTHER_START, false},
     {"marching from the other start", TGMarch, OTHER_START | IN_TIME | FOR_DOUBTS, false},
-    {"Newton's method with little damping", SolveBoldly, GUESS_ONLY, true},
-    {"the start plus 1", SolveDirectly, LIFTED, true},
-    {"the start minus 1", SolveDirectly, LOWERED, true},
+    {"a curved start", SolveDirectly, BENT, false},
+    {"Newton's method with little damping", SolveBoldly, BOLD, true},
+    {"Newton's method with no damping", SolveUndamped, BOLD, true},
+    {"a start that is higher by 1", SolveDirectly, LIFTED, true},
+    {"a start that is lower by 1", SolveDirectly, LOWERED, true},
 };
 
 enum { ATTEMPTS = PETSC_STATIC_ARRAY_LENGTH(attempts) };
@@ -96,6 +103,7 @@ typedef struct {
   TGFinding   *finding;
   int          tried;
   bool         is_over, is_rounded; /* the search; and the equations in hand */
+  bool         is_limited;          /* by round-off, which only another form of the equations can lessen */
 
   /* By the flux and the rounding: a solution was found but not resolved, and another start would find it again. */
   bool is_spent[2][2];
@@ -214,9 +222,9 @@ static bool Suits(const Search *search, const Attempt *attempt, const TGModel *m
   if (model->is_linear) return traits & LINEAR_TOO && !search->is_rounded;
   if (traits & ROUNDED && !search->is_rounded) return false;
   if (traits & (IN_TIME | REDUCED) && model->user_constant_count > 0) return false;
-  if (traits & (REDUCED | LIFTED | LOWERED | OTHER_START) && search->start.given) return false;
+  if (traits & (REDUCED | LIFTED | LOWERED | OTHER_START | BENT) && search->start.given) return false;
   if (traits & OTHER_START && !search->has_other_start) return false;
-  return (!(traits & REDUCED) || is_one) && (!(traits & GUESS_ONLY) || search->start.given);
+  return (!(traits & REDUCED) || is_one) && (!(traits & BOLD) || search->start.given || model->is_by_f);
 }
 
 /* Whether a mirrored function has come out on the wrong side; if the attempt succeeded, it is then mirrored no more. */
@@ -238,6 +246,7 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
 
   PetscFunctionBegin;
   start.reduced   = attempt->traits & REDUCED;
+  start.bent      = attempt->traits & BENT;
   start.by_values = !(attempt->traits & OTHER_START) == (engine->model->is_by_f == PETSC_TRUE);
   start.lift      = (attempt->traits & LIFTED ? 1 : 0) - (attempt->traits & LOWERED ? 1 : 0);
   if (attempt->traits & IN_TIME && search->finding->is_unstable)
@@ -295,6 +304,10 @@ static int Rank(const TGFinding *finding, PetscReal tol)
 
 static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned form, TGEngine *engine)
 {
+  /* Any way but the first may lose sight of a guess. */
+  const bool is_detour = attempt->is_detour ||
+                         (search->start.given && search->start.given == engine->model->guess &&
+                          !engine->model->is_linear && (attempt->path == TGContinueInTops || attempt->path == TGMarch));
   TGFinding *finding = search->finding;
   TGFinding  found   = {.best        = engine->best,
                         .form        = form,
@@ -302,7 +315,7 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
                         .failure_x   = engine->failure_x,
                         .failure_u   = engine->failure_u,
                         .is_singular = engine->is_checked && engine->check.singular,
-                        .detour      = attempt->is_detour ? attempt->name : NULL,
+                        .detour      = is_detour ? attempt->name : NULL,
                         .end_layer   = engine->end_layer};
 
   PetscFunctionBegin;
@@ -318,11 +331,11 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
     TGSplineSwap(&engine->best.spline, &finding->best.spline);
     *finding = found;
   }
-  const bool is_limited =
+  search->is_limited |=
       found.failure == TG_ROUND_OFF && found.best.spline.cells > 0 && found.best.estimate.total < good_enough;
   search->is_spent[form & TG_FORM_FLUX][search->is_rounded] |=
       found.failure != TG_SUCCESS && found.best.spline.cells > 0 && found.best.estimate.of_values < good_enough;
-  search->is_over = rank == BEST_RANK || is_limited || found.failure == TG_SOLVER_EXHAUSTED ||
+  search->is_over = rank == BEST_RANK || found.failure == TG_SOLVER_EXHAUSTED ||
                     (engine->model->is_linear && found.failure >= TG_ROUND_OFF) ||
                     (PetscReal)finding->tally.work > fmax(work_in_all / WorkOfCell(engine->model), 3 * least_factored);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -404,7 +417,7 @@ PetscErrorCode TGSearch(TGForms *forms, const TGRun *run, const TGFunction *give
     PetscCall(engine->equations.error);
   }
   PetscCall(NeedsRounding(&search, &rounds_first));
-  for (size_t i = 0; i < 2 * ATTEMPTS && !search.is_over; i++) {
+  for (size_t i = 0; i < 2 * ATTEMPTS && !search.is_over && !search.is_limited; i++) {
     search.is_rounded = (i < ATTEMPTS) == rounds_first;
     PetscCall(Try(&search, &attempts[i % ATTEMPTS], 0));
     if (search.is_over || finding->failure == TG_SUCCESS) continue;

@@ -62,6 +62,8 @@ bool TGIsUnstable(TGEngine *engine)
   PetscReal         *source = engine->trial + TGTopAt(mesh, row, 0), least = 0, most = 0;
 
   if (!HasMaximumPrinciple(system)) return false;
+  /* Neither the equation nor an end can feed a disturbance. */
+  if (!TGHolds(equations, row, 0) && !TGHolds(equations, 0, 0) && !engine->has_slope_conditions) return false;
   memset(engine->trial, 0, (size_t)TGSplineLength(mesh) * sizeof(PetscReal));
   for (PetscInt p = 0; p < mesh->cells * TG_K; p++) {
     const PetscReal inertia = TGInertia(equations, jacobian, row, p),

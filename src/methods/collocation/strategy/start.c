@@ -18,6 +18,7 @@ static const PetscReal root_tolerance = 1e-3;
 static const PetscReal strong_convection = 10;
 
 enum { GUESS_CELLS = 8, GUESS_ROUNDS = 12, ROOT_ROUNDS = 2, FITTING_PARTS = 4, MOST_FITTED_CELLS = 4096 };
+enum { MOST_OCTAVES = 256, SCALE_HALVINGS = 16 };
 
 /* The values to fit lie where a residual's equations would. */
 static PetscReal *Fitted(const TGEngine *engine, PetscInt function, PetscInt cell)
@@ -127,6 +128,58 @@ static PetscErrorCode Settle(TGEngine *engine)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The conditions' residuals when the functions are so many times larger. */
+static const PetscReal *ConditionsAt(TGEngine *engine, PetscReal factor, unsigned wanted)
+{
+  const TGSpline *spline = &engine->spline;
+
+  for (PetscInt i = 0; i < TGSplineLength(spline); i++)
+    engine->trial[i] = spline->values[i] * (i < TGConstantsAt(spline) ? factor : 1);
+  (void)TGCollocationEvaluate(&engine->system, engine->trial, wanted, engine->residual);
+  return engine->residual + TGStateAt(spline, spline->cells);
+}
+
+/* The one condition that zero does not meet, if it holds an integral; or else -1. */
+static PetscInt NormalisingCondition(TGEngine *engine)
+{
+  const TGModel   *model   = engine->model;
+  const PetscInt   inputs  = TGModelConditionInputs(model);
+  const PetscReal *at_zero = ConditionsAt(engine, 0, TG_WITH_JACOBIAN);
+  PetscInt         found   = -1;
+
+  for (PetscInt c = 0; c < TGConditionCount(model); c++) {
+    if (at_zero[c] == 0) continue;
+    if (found >= 0) return -1;
+    found = c;
+  }
+  for (PetscInt i = inputs - model->integral_count; found >= 0 && i < inputs; i++) {
+    if (engine->system.condition_jacobian[found * inputs + i] != 0) return found;
+  }
+  return -1;
+}
+
+/* Where an integral alone sets the solution's size, a start gives only the shape, and may be off by any factor. */
+static PetscErrorCode ScaleToIntegral(TGEngine *engine)
+{
+  PetscReal low = -MOST_OCTAVES, high = MOST_OCTAVES;
+
+  PetscFunctionBegin;
+  PetscCall(TGEngineMeasure(engine));
+  PetscCall(TGEngineBind(engine, &engine->system, &engine->spline));
+  const PetscInt c = NormalisingCondition(engine);
+  if (c < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal below = ConditionsAt(engine, 0, 0)[c];
+  for (int halving = 0; halving < SCALE_HALVINGS; halving++) {
+    const PetscReal middle = (low + high) / 2;
+
+    *(ConditionsAt(engine, exp2(middle), 0)[c] / below > 0 ? &low : &high) = middle;
+  }
+  if (high == MOST_OCTAVES || !(ConditionsAt(engine, exp2(high), 0)[c] / below <= 0))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0; i < TGConstantsAt(&engine->spline); i++) engine->spline.values[i] *= exp2(high);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGRoughStart(TGEngine *engine, TGStartRule rule)
 {
   const TGModel *model  = engine->model;
@@ -150,11 +203,12 @@ PetscErrorCode TGRoughStart(TGEngine *engine, TGStartRule rule)
   }
   for (PetscInt i = 0; i < engine->mark_count; i++) PetscCall(TGCutsAdd(&engine->cuts, (TGPlace){engine->marks[i], 0}));
   PetscCall(TGEngineCut(engine));
-  PetscCall(TGStartAsPolynomial(engine, rule.by_values));
+  PetscCall(TGStartAsPolynomial(engine, rule.by_values, rule.bent));
   if (rule.given) PetscCall(FitGiven(engine, rule.given, 1));
   for (PetscInt i = 0; rule.lift != 0 && i < (spline->cells + 1) * model->user_function_count; i++)
     spline->values[TGStateAt(spline, i / model->user_function_count) +
                    model->functions[i % model->user_function_count].first] += rule.lift;
+  if (!model->is_linear && model->integral_count > 0) PetscCall(ScaleToIntegral(engine));
   PetscCall(Settle(engine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -247,6 +301,8 @@ PetscErrorCode TGSeededStart(TGEngine *engine, TGStartRule rule, PetscReal tol)
   if (has_nodes) PetscCall(TakeNodes(engine, rule.given));
   PetscCall(TGSeedForData(engine, has_nodes ? NULL : rule.given, tol));
   if (rule.given) PetscCall(FitGiven(engine, rule.given, GUESS_ROUNDS));
+  if (rule.given && engine->model->integral_count > 0 && !engine->model->is_linear) PetscCall(ScaleToIntegral(engine));
+
   /* Or else the mesh would only grow along a branch. */
   if (has_nodes) PetscCall(TGCoarsen(engine, tol));
   PetscCall(TGSeedForLayers(engine, tol));
