@@ -40,7 +40,7 @@ typedef struct {
   PetscInt    ranks;
 
   PetscReal error;          /* of the solution returned, extrapolated or not, over its nodes */
-  PetscReal error_estimate; /* of the maximum error, divided by max(1, max |u|) */
+  PetscReal error_estimate; /* of the maximum error: as the tolerance measures it, or with none over max(1, max |u|) */
   PetscReal seconds;
 
   PetscInt                     level_count;

@@ -44,9 +44,10 @@ TG_EXTERN PetscErrorCode TGSolverSetFineSize(TGSolver solver, TGIndex n);
 TG_EXTERN PetscErrorCode TGSolverSetLevels(TGSolver solver, PetscInt levels);
 /* -storage */
 TG_EXTERN PetscErrorCode TGSolverSetStorage(TGSolver solver, TGStorage storage);
-/* -tol: tg chooses meshes until max |u - u_h| <= tol max(1, max |u|). It undoes the choice of an algorithm, exponent,
-   fine size or levels, and any of those undoes it; N is then only the first mesh. A user's own problem is solved to
-   1e-8 unless a size or an algorithm is set. */
+/* -tol: tg chooses meshes until each function, its derivatives below the highest, and each unknown constant are within
+   tol of their own largest sizes. It undoes the choice of an algorithm, exponent, fine size or levels, and any of those
+   undoes it; N is then only the first mesh. A user's own problem is solved to 1e-8 unless a size or an algorithm is
+   set. */
 TG_EXTERN PetscErrorCode TGSolverSetTolerance(TGSolver solver, PetscReal tol);
 /* -kernel */
 TG_EXTERN PetscErrorCode TGSolverSetKernel(TGSolver solver, TGKernel kernel);

@@ -258,10 +258,10 @@ PetscErrorCode TGSolverSetFromOptions(TGSolver solver)
   PetscCall(TGProblemSetFromOptions(solver->problem));
   PetscCall(TGMeshSetFromOptions(solver->mesh));
   PetscCall(TGOptionsHeading(object, "Method options"));
-  PetscCall(TGOptionsReal(
-      object,
-      (TGOption){"-tol", "1e-8 with -f and no -N", "Choose meshes until the error is below tol max(1, max |u|)"}, &tol,
-      &tol_given));
+  PetscCall(TGOptionsReal(object,
+                          (TGOption){"-tol", "1e-8 for your own problem with no -N",
+                                     "The error allowed in each function and derivative, beside its size"},
+                          &tol, &tol_given));
   if (tol_given) PetscCall(TGSolverSetTolerance(solver, tol));
   PetscCall(TGOptionsChoice(object,
                             (TGOption){"-algorithm", "1", "Newton alone, one linear step, or steps on N^2, N^4, ..."},

@@ -16,6 +16,16 @@ CASES = {
     "a distant source": ("u''-u=-exp(-(x-1e6)^2)", "u(0)=u(inf)=0", "", 1e6, sqrt(pi) / 2 * exp(0.25) * erfc(0.5)),
     "a chain": ("y''=a*sqrt(1+y'^2)", "y(-1)=y(1)=0; integral(sqrt(1+y'^2))=2*sinh(1)",
                 "-unknown a=2 -guess (x^2-1)/2", 0, 1 - cosh(1)),
+    "a sagging chain": ("y''=sqrt(1+y'^2)/a", "y(-1)=y(1)=0; integral(sqrt(1+y'^2))=2*sinh(1)", "-unknown a=2", 0,
+                        1 - cosh(1)),
+    "hydrogen in metres": ("-a^2*u''-2*a/r*u=E*u", "u(0)=u(inf)=0; integral(u^2)=1",
+                           "-variable r -param a=5e-11 -unknown E=-0.9 -guess r*exp(-r/6e-11)", 5e-11,
+                           2 / sqrt(5e-11) / exp(1)),
+    "a buckled column": ("2e5*w''+P*w=0", "w(0)=w(3)=0; w'(0)=1", "-unknown P=1", 1.5, 3 / pi),
+    "a power-law fluid": ("(10*abs(u')^-0.5*u')'=-1e4", "u(-0.01)=u(0.01)=0", "", 0, 1 / 3),
+    "a star, with no condition at infinity": ("u''+2/x*u'+u^5=0", "u(0)=1; u'(0)=0", "-interval 0,inf", 50,
+                                              (1 + 50 ** 2 / 3) ** -0.5),
+    "logistic growth": ("u'=0.5*u*(1-u/1000)", "u(0)=10", "-interval 0,inf", 100, 1000),
     "coupled jumps": ("u''+v''=delta(x-0.5); u''=v''", "u(0)=u(1)=v(0)=v(1)=0", "", 0.5, -0.125),
     "a manufactured system": ("(v*u')'=u^2; v'=u*v", "u(0)=5; u'(1)=v(1)^2; v(0)=1",
                               "-exact u=sin(x);v=exp(x) -manufacture -guess u=x;v=1+x", 0.5, sin(0.5)),
@@ -30,6 +40,15 @@ class ClosedForms(Case):
                                  f" -eval {x}")
                 self.assertAlmostEqual(run["eval"][0]["u"] / value, 1, delta=1e-7)
                 self.assertFalse(run["warnings"])
+
+    def test_a_guess_is_kept_in_sight_when_newton_fails_from_it(self):
+        run = self.solve("-f u^3-u -eps 0.05 -guess sin(pi*x) -eval 0.5")
+        self.assertAlmostEqual(run["eval"][0]["u"], 1, delta=1e-5)
+
+    def test_a_guess_that_collapses_in_the_last_step_is_reported(self):
+        run = self.solve("-f u^3-u -guess sin(pi*x) -eval 0.5")
+        self.assertEqual(run["eval"][0]["u"], 0)
+        self.assertIn("collapsed", " ".join(run["warnings"]))
 
     def test_a_new_line_separates_equations_or_continues_one(self):
         self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"

@@ -18,8 +18,10 @@ static void WeighVariable(const TGEngine *engine, PetscInt v, TGCellRange range,
     const PetscReal step    = mesh->widths[cell] * (1.0 / (TG_K * TG_K));
     PetscReal       largest = 0, power = 1;
 
-    for (PetscInt g = v; g >= 0; g = sizes->gauges[g].below, power *= step)
+    for (PetscInt g = v; g >= 0; g = sizes->gauges[g].below) {
       largest = PetscMax(largest, sizes->weights[g * mesh->cells + cell] * power);
+      power *= step;
+    }
     weights[i] = largest > 0 ? 1 / largest : engine->equations.sizes[v];
   }
 }

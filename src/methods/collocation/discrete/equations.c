@@ -220,7 +220,7 @@ void TGEquationsCallModel(TGEquations *equations, PetscInt count, TGValues value
   if (!equations->error) equations->error = model->ops->residual(model, &batch, values.rows, values.jacobian);
   batch.points.repeated = PETSC_FALSE;
   equations->evaluations += count;
-  if (!equations->error && values.magnitudes) FindMagnitudes(equations, &batch, values);
+  if (!equations->error && values.magnitudes && values.jacobian) FindMagnitudes(equations, &batch, values);
   Fill(values.jacobian, model->entry_count, equations->entry_count, count, 0);
   if (!equations->error) return;
   Fill(values.rows, 0, equations->row_count, count, NAN);

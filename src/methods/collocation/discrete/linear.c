@@ -152,7 +152,10 @@ static void AddIntegral(TGCollocation *system, PetscInt integral, PetscInt cell,
     if (entry.row != model->function_count + integral) continue;
     const PetscInt fold   = j < 0 ? 1 : model->functions[j].order - equations->derivatives[v];
     PetscReal      weight = h * table->weights[k] * TGCollocationEntry(system, p / TG_K)[cell * TG_K + k];
-    for (PetscInt e = 0; e < fold; e++, weight *= h) row[v + e] += factor * weight * table->taylor[e][k];
+    for (PetscInt e = 0; e < fold; e++) {
+      row[v + e] += factor * weight * table->taylor[e][k];
+      weight *= h;
+    }
     for (PetscInt l = 0, at = cell * rows + j * TG_K; j >= 0 && l < TG_K; l++, at++)
       taken[system->pivots[at]] += weight * table->integrals[fold - TG_LEAST_FOLD][l][k] * system->factors.gains[at];
   }
@@ -200,7 +203,10 @@ INLINE void SetStateJoins(TGCollocation *system, const TGBasis *basis, Shape sha
     for (PetscInt fold = order; fold > 0; fold--, v++) {
       PetscReal *row = StartRow(system, shape, cell, first_row + v), power = 1;
 
-      for (PetscInt e = 0; e < fold; e++, power *= h) row[v + e] = power * basis->inverse_factorials[e];
+      for (PetscInt e = 0; e < fold; e++) {
+        row[v + e] = power * basis->inverse_factorials[e];
+        power *= h;
+      }
       for (PetscInt l = 0; l < fold; l++) {
         const PetscReal reach = Reach(basis, fold, l, system->factors.gains + at, power);
 

@@ -31,7 +31,7 @@ static void EvaluateDissenters(TGCollocation *system, const PetscReal vector[], 
                           values.magnitudes ? equations->probed.magnitudes : NULL};
   bool           evaluated = false;
 
-  for (PetscInt i = 1; i < n; i++) {
+  for (PetscInt i = 1; values.rows && i < n; i++) {
     for (PetscInt cell = range.first, p = 0; p < range.count * TG_K; cell++, p += TG_K) {
       if (system->sets[i * cells + cell] != range.set || system->sets[cell] == range.set) continue;
       if (!evaluated) TGEquationsEvaluate(equations, system->mesh, vector, range, other);

@@ -199,8 +199,10 @@ static uint64_t SampleData(TGEngine *engine, Focus focus, const TGFunction *gues
   PetscReal       offset    = focus.way * farthest;
   uint64_t        features  = 0;
 
-  for (int k = 0; k < OCTAVES; k++, offset /= 2) {
+  for (int k = 0; k < OCTAVES; k++) {
     const TGPlace place = TGPlaceShift((TGPlace){focus.place, 0}, offset);
+
+    offset /= 2;
 
     equations->places.x[k]          = place.x;
     equations->places.residue[k]    = place.residue;
@@ -221,8 +223,10 @@ static uint64_t SampleData(TGEngine *engine, Focus focus, const TGFunction *gues
   for (PetscInt row = 0; row < equations->row_count; row++)
     features |= FindFeatures(values.rows[row], row < model->function_count ? values.magnitudes[row] : NULL, grain);
   for (PetscInt e = 0; e < model->entry_count; e++) {
-    if (memcmp(values.jacobian[e], values.jacobian[e] + 1, (OCTAVES - 1) * sizeof(PetscReal)) != 0)
-      features |= FindFeatures(values.jacobian[e], NULL, grain);
+    bool varies = false;
+
+    for (int k = 1; k < OCTAVES; k++) varies |= values.jacobian[e][k] != values.jacobian[e][0];
+    if (varies) features |= FindFeatures(values.jacobian[e], NULL, grain);
   }
   return features;
 }
