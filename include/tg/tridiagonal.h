@@ -1,4 +1,4 @@
-/* An exact, parallel preconditioner for tridiagonal matrices: tg's own, and any tridiagonal AIJ matrix. */
+/* An exact, parallel preconditioner for tridiagonal and block tridiagonal matrices: tg's own, AIJ and BAIJ. */
 #ifndef TG_TRIDIAGONAL_H
 #define TG_TRIDIAGONAL_H
 

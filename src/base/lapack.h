@@ -13,4 +13,11 @@ BLAS_EXTERN void LAPACKgtsv_(const PetscBLASInt *rows, const PetscBLASInt *colum
                              PetscBLASInt *info);
 #endif
 
+#if !defined(LAPACKgbsv_)
+#define LAPACKgbsv_ PETSCBLAS(gbsv, GBSV)
+BLAS_EXTERN void LAPACKgbsv_(const PetscBLASInt *rows, const PetscBLASInt *below, const PetscBLASInt *above,
+                             const PetscBLASInt *columns, PetscScalar bands[], const PetscBLASInt *band_pitch,
+                             PetscBLASInt pivots[], PetscScalar rhs[], const PetscBLASInt *pitch, PetscBLASInt *info);
+#endif
+
 #endif

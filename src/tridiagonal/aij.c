@@ -93,22 +93,31 @@ static PetscErrorCode ReadRemoteBlock(TGAIJSystem *system, Mat remote, const Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckShape(Mat matrix, PetscBool *parallel)
+PetscErrorCode TGMatCheckSquare(Mat matrix)
 {
   MPI_Comm  comm = PetscObjectComm((PetscObject)matrix);
-  PetscBool sequential, square;
+  PetscBool square;
   PetscInt  rows, columns;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATSEQAIJ, &sequential));
-  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATMPIAIJ, parallel));
-  PetscCheck(sequential || *parallel, comm, PETSC_ERR_SUP,
-             "-pc_type tridiagonal needs an AIJ matrix, not one of type %s", ((PetscObject)matrix)->type_name);
   PetscCall(MatGetLocalSize(matrix, &rows, &columns));
   square = rows == columns ? PETSC_TRUE : PETSC_FALSE;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, TG_MPI_BOOL, MPI_LAND, comm));
   PetscCheck(square, comm, PETSC_ERR_ARG_SIZ,
              "-pc_type tridiagonal needs a square matrix, with its rows and columns shared out alike");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckShape(Mat matrix, PetscBool *parallel)
+{
+  PetscBool sequential;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATSEQAIJ, &sequential));
+  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATMPIAIJ, parallel));
+  PetscCheck(sequential || *parallel, PetscObjectComm((PetscObject)matrix), PETSC_ERR_SUP,
+             "-pc_type tridiagonal needs an AIJ or BAIJ matrix, not one of type %s", ((PetscObject)matrix)->type_name);
+  PetscCall(TGMatCheckSquare(matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -139,7 +148,7 @@ PetscErrorCode TGAIJSystemSetUp(TGAIJSystem *system, Mat matrix)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stray, 1, MPIU_INT, MPI_MIN, comm));
   PetscCheck(stray == total, comm, PETSC_ERR_ARG_WRONG,
              "-pc_type tridiagonal needs a tridiagonal matrix, but row %" PetscInt_FMT
-             " has a nonzero outside the three bands",
+             " has a nonzero outside the three bands; if it is block tridiagonal, give it its block size",
              stray);
   PetscCall(MatGetOwnershipRanges(matrix, &ranges));
   PetscCall(TGNeighboursFind(comm, ranges, &neighbours));

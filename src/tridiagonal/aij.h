@@ -15,6 +15,9 @@ typedef struct {
   TGCondenser condenser;
 } TGAIJSystem;
 
+/* Collective. Refuses a matrix whose rows and columns are not shared out alike. */
+PetscErrorCode TGMatCheckSquare(Mat matrix);
+
 /* Collective. Refuses, on every rank, a matrix that is not AIJ or not tridiagonal. */
 PetscErrorCode TGAIJSystemSetUp(TGAIJSystem *system, Mat matrix);
 PetscErrorCode TGAIJSystemReset(TGAIJSystem *system);

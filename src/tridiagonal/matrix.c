@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "tridiagonal/blocks/matrix.h"
 
 static TGFace FaceAfter(const TGBands *bands, PetscInt row)
 {
@@ -183,7 +184,8 @@ PetscErrorCode TGMatSolve(Mat matrix, Vec rhs, Vec x, PetscBool *singular)
   TGBands *bands;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(matrix, &bands));
+  PetscCall(TGMatGetBands(matrix, &bands));
+  if (!bands) PetscFunctionReturn(TGBlockMatSolve(matrix, rhs, x, singular));
   if (bands->scale) PetscCall(VecPointwiseDivide(x, rhs, bands->scale));
   PetscCall(TGChainSolveVec(&bands->condenser, bands->chain, FaceAfter(bands, bands->chain.rows - 1),
                             bands->scale ? x : rhs, x, singular));
@@ -224,13 +226,19 @@ PetscErrorCode TGMatSolveTranspose(Mat matrix, Vec rhs, Vec x, PetscBool *singul
 
 PetscErrorCode TGMatCreateAIJ(Mat matrix, Mat *assembled)
 {
-  PetscInt rows, total;
+  PetscInt rows, total, size;
 
   PetscFunctionBegin;
   PetscCall(MatGetLocalSize(matrix, &rows, NULL));
   PetscCall(MatGetSize(matrix, &total, NULL));
-  PetscCall(MatCreateAIJ(PetscObjectComm((PetscObject)matrix), rows, rows, total, total, PetscMin(3, rows), NULL,
-                         PetscMin(rows == 1 ? 2 : 1, total - rows), NULL, assembled));
+  PetscCall(MatGetBlockSize(matrix, &size));
+  PetscCall(MatCreate(PetscObjectComm((PetscObject)matrix), assembled));
+  PetscCall(MatSetSizes(*assembled, rows, rows, total, total));
+  PetscCall(MatSetBlockSize(*assembled, size));
+  PetscCall(MatSetType(*assembled, MATAIJ));
+  PetscCall(MatSeqAIJSetPreallocation(*assembled, PetscMin(3 * size, rows), NULL));
+  PetscCall(MatMPIAIJSetPreallocation(*assembled, PetscMin(3 * size, rows), NULL,
+                                      PetscMin(rows == size ? 2 * size : size, total - rows), NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -245,8 +253,9 @@ PetscErrorCode TGMatIsSymmetric(Mat matrix, PetscBool *symmetric)
   TGBands        *bands;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(matrix, &bands));
-  *symmetric = PETSC_TRUE;
+  PetscCall(TGMatGetBands(matrix, &bands));
+  *symmetric = bands ? PETSC_TRUE : PETSC_FALSE;
+  if (!bands) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < bands->chain.rows; i++) {
     if (fabs(bands->chain.above[i] - bands->chain.below[i]) > round_off * fabs(bands->chain.above[i]))
       *symmetric = PETSC_FALSE;
@@ -261,7 +270,8 @@ PetscErrorCode TGMatCopyEntries(Mat matrix, PetscBool symmetric, Mat assembled)
   PetscInt first, end, total;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(matrix, &bands));
+  PetscCall(TGMatGetBands(matrix, &bands));
+  if (!bands) PetscFunctionReturn(TGBlockMatCopyEntries(matrix, symmetric, assembled));
   PetscCall(MatGetOwnershipRange(matrix, &first, &end));
   PetscCall(MatGetSize(matrix, &total, NULL));
   for (PetscInt row = first; row < end; row++) {

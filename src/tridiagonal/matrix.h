@@ -1,4 +1,7 @@
-/* tg's own tridiagonal Mat. It keeps the sums of its columns in place of its diagonal: see TG_CENTER_EXCESS. */
+/* tg's own tridiagonal Mat. It keeps the sums of its columns in place of its diagonal: see TG_CENTER_EXCESS.
+
+   TGMatSolve() and the functions for solvers that need entries also take a matrix of blocks/matrix.h, which never
+   counts as symmetric. */
 #ifndef TG_TRIDIAGONAL_MATRIX_H
 #define TG_TRIDIAGONAL_MATRIX_H
 

@@ -3,12 +3,39 @@
 #include <tg/tridiagonal.h>
 
 #include "tridiagonal/aij.h"
+#include "tridiagonal/blocks/matrix.h"
 #include "tridiagonal/matrix.h"
 
 typedef struct {
   TGKernel    wanted, kernel;
-  TGAIJSystem aij; /* unused with tg's own matrix */
+  TGAIJSystem aij;    /* unused with tg's own matrix */
+  Mat         blocks; /* a block matrix: tg's own, or a copy of the user's */
 } PC_Tridiagonal;
+
+/* Leaves `blocks` NULL for a matrix that has none. */
+static PetscErrorCode SetUpBlocks(PC_Tridiagonal *data, Mat matrix)
+{
+  TGBlockBands *bands;
+  PetscBool     is_aij, is_baij;
+  PetscInt      size;
+
+  PetscFunctionBegin;
+  PetscCall(MatDestroy(&data->blocks));
+  PetscCall(TGBlockMatGetBands(matrix, &bands));
+  if (bands) {
+    bands->kernel = data->kernel;
+    PetscCall(PetscObjectReference((PetscObject)matrix));
+    data->blocks = matrix;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)matrix, &is_aij, MATSEQAIJ, MATMPIAIJ, ""));
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)matrix, &is_baij, MATSEQBAIJ, MATMPIBAIJ, ""));
+  PetscCall(MatGetBlockSize(matrix, &size));
+  if (!is_baij && !(is_aij && size > 1)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGMatCheckSquare(matrix));
+  PetscCall(TGBlockMatCreateCopy(matrix, data->kernel, &data->blocks));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode PCSetUp_Tridiagonal(PC pc)
 {
@@ -18,6 +45,8 @@ static PetscErrorCode PCSetUp_Tridiagonal(PC pc)
   PetscFunctionBegin;
   pc->failedreason = PC_NOERROR;
   PetscCall(TGKernelResolve(PetscObjectComm((PetscObject)pc), data->wanted, &data->kernel));
+  PetscCall(SetUpBlocks(data, pc->pmat));
+  if (data->blocks) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGMatGetBands(pc->pmat, &bands));
   (bands ? &bands->condenser : &data->aij.condenser)->kernels = TG_SELECT_KERNELS(TGTileKernels, data->kernel);
   if (!bands) PetscCall(TGAIJSystemSetUp(&data->aij, pc->pmat));
@@ -32,7 +61,9 @@ static PetscErrorCode ApplyInverse(PC pc, PetscBool transpose, Vec rhs, Vec x)
 
   PetscFunctionBegin;
   PetscCall(TGMatGetBands(pc->pmat, &bands));
-  if (!bands) PetscCall(TGAIJSystemSolve(&data->aij, transpose, rhs, x, &singular));
+  if (data->blocks)
+    PetscCall((transpose ? TGBlockMatSolveTranspose : TGBlockMatSolve)(data->blocks, rhs, x, &singular));
+  else if (!bands) PetscCall(TGAIJSystemSolve(&data->aij, transpose, rhs, x, &singular));
   else PetscCall((transpose ? TGMatSolveTranspose : TGMatSolve)(pc->pmat, rhs, x, &singular));
   if (!singular) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(!pc->erroriffailure, PetscObjectComm((PetscObject)pc), PETSC_ERR_MAT_LU_ZRPVT, "The matrix is singular");
@@ -48,7 +79,15 @@ static PetscErrorCode PCApplyTranspose_Tridiagonal(PC pc, Vec rhs, Vec x)
   return ApplyInverse(pc, PETSC_TRUE, rhs, x);
 }
 
-static PetscErrorCode PCReset_Tridiagonal(PC pc) { return TGAIJSystemReset(&((PC_Tridiagonal *)pc->data)->aij); }
+static PetscErrorCode PCReset_Tridiagonal(PC pc)
+{
+  PC_Tridiagonal *data = pc->data;
+
+  PetscFunctionBegin;
+  PetscCall(MatDestroy(&data->blocks));
+  PetscCall(TGAIJSystemReset(&data->aij));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode PCDestroy_Tridiagonal(PC pc)
 {
@@ -79,7 +118,10 @@ static PetscErrorCode PCView_Tridiagonal(PC pc, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_ascii));
-  if (is_ascii)
+  if (is_ascii && data->blocks)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  exact, by cyclic reduction of blocks; kernel %s\n",
+                                     TGKernelNames[data->kernel]));
+  else if (is_ascii)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  exact, by condensing blocks of %d rows; kernel %s\n", TG_BLOCK_ROWS,
                                      TGKernelNames[pc->setupcalled ? data->kernel : data->wanted]));
   PetscFunctionReturn(PETSC_SUCCESS);
