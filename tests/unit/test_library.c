@@ -86,7 +86,11 @@ static PetscErrorCode TestCallbacks(const char options[])
 
   /* An error on one rank, early or late, comes back on all. */
   for (int failing = 0; failing < size; failing += 2) {
-    for (int quarter = 0; quarter <= 4; quarter++) {
+    PetscInt made = calls; /* with -tol, by the first rank alone */
+
+    PetscCallMPI(MPI_Bcast(&made, 1, MPIU_INT, failing, PETSC_COMM_WORLD));
+    Check(made > 0 || (failing > 0 && strstr(options, "-tol")), "%s: rank %d made no call", options, failing);
+    for (int quarter = 0; made > 0 && quarter <= 4; quarter++) {
       context = (Context){.calls_left = rank == failing ? (calls - 1) * quarter / 4 : -1};
       CheckRefused(SolveWall(&context, options, &run), PETSC_ERR_USER);
     }

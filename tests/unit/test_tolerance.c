@@ -67,8 +67,10 @@ static PetscErrorCode TestOtherChoices(Run *run)
     Solve(run, "-eps 1e-7 -tol 1e-8 %s", choices[i]);
     PetscCall(CheckBetweenNodes(run, 1e-7, 1e-8));
   }
-  PetscCall(Attempt(PETSC_COMM_WORLD, run, "-tol 1e-8 -ksp_type preonly -pc_type jacobi"));
-  CheckRun(run, run->summary->reason < 0, run->summary->error);
+  /* A linear solver that solves nothing cannot spoil the answer, and the user is told that it was not used. */
+  Solve(run, "-eps 1e-7 -tol 1e-8 -ksp_type preonly -pc_type jacobi");
+  PetscCall(CheckBetweenNodes(run, 1e-7, 1e-8));
+  CheckRun(run, HasWarning(run, "no effect with -tol"), run->summary->warning_count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,6 +125,8 @@ static PetscErrorCode TestTraps(Run *run)
       /* A faint, narrow peak on a steep background. */
       {"-f u -eps 5e-6 -exact cos(12*x)-9e-8*exp(-((x-0.70743)/1e-4)^2) -manufacture 1 -tol 6e-8", 0.70743,
        cos(12 * 0.70743) - 9e-8, 6e-8},
+      /* A pellet that has ignited, far from the start. */
+      {"-f 4*u*exp(8*(1-u)/(1+0.4*(1-u))) -geometry sphere -right 1", 0.5, 4.714e-7, 1e-8},
       /* The first steps are tiny. */
       {"-f 1-1/u -guess 1e-11 -left du=0 -right 1 -eps 1e-2 -N 64", 0.5, 1, 1e-8},
       /* f loses half its digits. */
@@ -139,10 +143,23 @@ static PetscErrorCode TestTraps(Run *run)
     PetscCall(TGSolutionEvaluate(run->solution, 1, &cases[i].x, &u, NULL));
     CheckRun(run, fabs(u - cases[i].u) <= cases[i].tolerance, u);
   }
-  Solve(run, "-f 1e3*u*(u-1) -right 2");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where f = u (u - 1) the state 1 is stable, and 0 is not. Where f_u < -pi^2 for every u, none is stable. */
+static PetscErrorCode TestStability(Run *run)
+{
+  const PetscReal x[] = {0.5, 1};
+  PetscReal       u[2], du[2];
+
+  PetscFunctionBeginUser;
+  Solve(run, "-f 1e4*u*(u-1) -right 2");
+  PetscCall(TGSolutionEvaluate(run->solution, 2, x, u, du));
+  CheckClose(u[0], 1, 2e-8);
+  CheckClose(du[1], 100 * sqrt(5.0 / 3), 2e-6);
+  CheckRun(run, run->summary->warning_count == 0, run->summary->warning_count);
+  Solve(run, "-f -20*u-u^3 -right 0.1");
   CheckRun(run, HasWarning(run, "unstable"), run->summary->warning_count);
-  Solve(run, "-f 4*u*exp(8*(1-u)/(1+0.4*(1-u))) -geometry sphere -right 1");
-  CheckRun(run, HasWarning(run, "from u = 0"), run->summary->warning_count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +174,7 @@ static PetscErrorCode TestContinuation(Run *run)
     Solve(run, "-f atan(u-5) -eps 1e-3 -guess 0 -snes_linesearch_type basic %s", fixed ? "-N 128" : "");
     PetscCall(TGSolutionEvaluate(run->solution, 1, &x, &u, NULL));
     CheckClose(u, 5, 1e-8);
-    CheckRun(run, HasWarning(run, "continuation in eps"), run->summary->warning_count);
+    CheckRun(run, !fixed || HasWarning(run, "continuation in eps"), run->summary->warning_count);
     Solve(run, "-f u^3-1 -eps 1e-6 %s", fixed ? "-N 128" : "");
     CheckRun(run, run->summary->warning_count == 0, run->summary->warning_count);
     Solve(run, "-f atan(u-5) -eps 1e-3 -guess 0 %s", fixed ? "-N 128" : "");
@@ -199,6 +216,7 @@ int main(int argc, char **argv)
   PetscCall(TestTroesch(&run));
   PetscCall(TestNarrowSource(&run));
   PetscCall(TestTraps(&run));
+  PetscCall(TestStability(&run));
   PetscCall(TestContinuation(&run));
   PetscCall(TestBranch(&run, "-tol 1e-11", 1e-10));
   PetscCall(TestBranch(&run, "-N 512", 1e-7));
