@@ -3,8 +3,8 @@
 #include <stdbool.h>
 
 enum { BISECTIONS = 40 };
-/* Changes of u and of f below these fractions may be round-off. */
-static const PetscReal least_run = 1e-8, least_rise = 1e3 * PETSC_MACHINE_EPSILON;
+/* A change of f below this fraction of it may be round-off. */
+static const PetscReal least_rise = 1e3 * PETSC_MACHINE_EPSILON;
 /* The bisections steepen a simple pole's slope by 2^80, and a jump's or a hump's far less. */
 static const PetscReal steepening = 1e12;
 
@@ -28,7 +28,7 @@ static inline bool TurnsBack(const Samples *a, const Samples *b, PetscInt p)
 {
   const PetscReal run = b->u[p] - a->u[p], rise = b->f[p] - a->f[p];
 
-  return rise * run * a->f_u[p] < 0 && a->f_u[p] * b->f_u[p] > 0 && fabs(run) > least_run * fabs(a->u[p]) &&
+  return rise * run * a->f_u[p] < 0 && a->f_u[p] * b->f_u[p] > 0 && fabs(run) > TG_LEAST_RUN * fabs(a->u[p]) &&
          fabs(run * a->f_u[p]) + fabs(rise) > least_rise * fabs(a->f[p]);
 }
 

@@ -4,6 +4,9 @@
 
 #include "model/scalar.h"
 
+/* A change of u below this fraction of it may be round-off. */
+#define TG_LEAST_RUN 1e-8
+
 /* Gives the first point at which f changes sign across a pole between two values of u, or -1, and the pole's u.
    `from` and `to` need no padding. */
 PetscErrorCode TGCoefficientFindPole(TGCoefficient f, TGPoints points, const PetscReal from[], const PetscReal to[],

@@ -25,11 +25,12 @@ static void Layers(const TGPoints *points, double E[])
 static PetscErrorCode Reaction(const TGPoints *points, const double u[], double f[], double f_u[], void *context)
 {
   const PetscInt count = points->count;
+  TGKeptValues  *kept  = context;
 
-  (void)context;
-  Layers(points, f);
+  if (!points->repeated || count != kept->count) Layers(points, kept->values);
+  kept->count = count;
   for (PetscInt i = 0; i < count; i += WIDTH) {
-    const Vector E = Load(f + i), gap = 2.0 - Load(u + i), common = 1.0 / (gap * (1.0 + E));
+    const Vector E = Load(kept->values + i), gap = 2.0 - Load(u + i), common = 1.0 / (gap * (1.0 + E));
     const Vector inverse = common * (1.0 + E);
 
     Store(f + i, Fma(Load(u + i) - 1.0, inverse, -E * E * (common * gap)));

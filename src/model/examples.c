@@ -14,10 +14,19 @@ static void DefineExample(TGScalarForm *equation, const TGExampleKernels *kernel
   equation->convection.evaluate = kernels->convection;
 }
 
+static PetscErrorCode FreeKept(void *kept) { return PetscFree(kept); }
+
 PetscErrorCode TGScalarFormDefine_Example1(TGScalarForm *equation)
 {
+  TGKeptValues *kept;
+
+  PetscFunctionBegin;
   DefineExample(equation, TG_SELECT_KERNELS(TGExample1, equation->kernel), TG_LAYERS_BOTH);
-  return PETSC_SUCCESS;
+  PetscCall(PetscNew(&kept));
+  kept->values    = kept->storage + TG_VECTOR_PAD - (uintptr_t)kept->storage / sizeof(PetscReal) % TG_VECTOR_PAD;
+  equation->owned = equation->reaction.context = kept;
+  equation->destroy_owned                      = FreeKept;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TGScalarFormDefine_Example2(TGScalarForm *equation)

@@ -4,6 +4,13 @@
 
 #include "model/scalar.h"
 
+/* The context of Example 1's reaction: what depends on x alone, at the points of the last call. */
+typedef struct {
+  PetscReal *values;
+  PetscInt   count;
+  PetscReal  storage[TG_MAX_POINTS + TG_VECTOR_PAD];
+} TGKeptValues;
+
 typedef struct {
   TGCoefficientFn *reaction, *diffusion;
   TGKirchhoffFn   *kirchhoff;

@@ -3,6 +3,7 @@
 #ifndef TG_MODEL_SCALAR_H
 #define TG_MODEL_SCALAR_H
 
+#include <stdbool.h>
 #include <tg/mesh.h>
 #include <tg/problem.h>
 
@@ -61,6 +62,12 @@ typedef struct TGScalarForm {
   PetscErrorCode (*destroy_owned)(void *owned);
   PetscInt references;
 } TGScalarForm;
+
+/* Whether the Jacobian is symmetric, with entries beside the diagonal that do not depend on u. */
+static inline bool TGScalarFormHasFixedFaces(const TGScalarForm *equation)
+{
+  return !equation->convection.evaluate && (!equation->diffusion.evaluate || equation->diffusion_ignores_u);
+}
 
 static inline PetscReal TGScalarFormDiffusionEps(const TGScalarForm *equation)
 {

@@ -192,6 +192,20 @@ static PetscErrorCode IsEitherSet(const char prefix[], const char first[], const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode NoteUseOfDM(const char prefix[], TGNonlinearChoice *choice)
+{
+  const char *const names[] = {"-snes_monitor_solution",    "-snes_monitor_solution_update", "-snes_monitor_residual",
+                               "-snes_monitor_field",       "-snes_view_solution",           "-snes_grid_sequence",
+                               "-snes_convergence_estimate"};
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-dm_view", &choice->may_use_dm));
+  if (!choice->has_line_search || choice->is_altered || choice->needs_entries) choice->may_use_dm = PETSC_TRUE;
+  for (size_t i = 0; !choice->may_use_dm && i < PETSC_STATIC_ARRAY_LENGTH(names); i++)
+    PetscCall(PetscOptionsHasName(NULL, prefix, names[i], &choice->may_use_dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlinearChoice *choice)
 {
   char      type[TG_NAME_SIZE], search[TG_NAME_SIZE];
@@ -214,6 +228,7 @@ PetscErrorCode TGNonlinearGetChoice(MPI_Comm comm, const char prefix[], TGNonlin
                                   (!choice->is_newton && strcmp(type, SNESKSPONLY) != 0)
                               ? PETSC_TRUE
                               : PETSC_FALSE;
+  PetscCall(NoteUseOfDM(prefix, choice));
   if (has_inner_solver || !choice->is_newton) PetscCall(VisitTypes(comm, prefix, "snes_type", NoteSNES, NULL));
   if (has_inner_solver)
     PetscCall(VisitTypes(comm, JoinPrefix(prefix, "npc_").text, "pc_type", NotePC, &choice->linear));

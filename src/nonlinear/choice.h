@@ -24,6 +24,7 @@ typedef struct {
   PetscBool      is_altered;                 /* by an option that the SNES cannot be asked about afterwards */
   PetscBool      has_test, has_max_iterations;
   PetscBool      needs_entries;
+  PetscBool      may_use_dm; /* the solver is not the usual one, or a viewer may ask for the mesh */
 } TGNonlinearChoice;
 
 /* Not collective. They refuse a type that this PETSc does not have, or would crash or hang in. The SNES's KSP has the

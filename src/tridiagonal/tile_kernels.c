@@ -103,7 +103,8 @@ static TGTile Gather(const TGChain *chain, PetscInt first, TGTileShape shape, TG
   } else {
     GatherLanes(chain->center + first, lanes, rows, 1, center, pitch);
     GatherLanes(chain->above + first, lanes, rows, 0, above, pitch);
-    GatherLanes(chain->below + first, lanes, rows, 0, below, pitch);
+    if (chain->below == chain->above) below = above;
+    else GatherLanes(chain->below + first, lanes, rows, 0, below, pitch);
   }
   GatherLanes(chain->rhs + first, lanes, rows, 0, buffer->rhs, TG_LANES);
   for (size_t lane = 0; lane < TG_LANES; lane++)

@@ -257,7 +257,7 @@ static void FindRootsInBatch(TGEngine *engine, const TGSpline *origin, TGCellRan
                    drift * drift > fabs(inertia * TGEntryValue(equations, jacobian, row, 0, p));
   }
   TGEquationsSilence(equations, 0, false);
-  TGFindRoots(Reaction, (void *)&reduced, reduced.count, values, root_tolerance, searches);
+  TGFindRoots(equations->model->kernel, Reaction, (void *)&reduced, reduced.count, values, root_tolerance, searches);
   TGEquationsUnsilence(equations);
   for (PetscInt p = 0; p < reduced.count; p++) {
     *roots += searches[p].stable && searches[p].u != values[p];

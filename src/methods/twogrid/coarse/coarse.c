@@ -50,6 +50,7 @@ static PetscErrorCode WarnIfUnstable(TGCoarseSystem *system, const TGNonlinear *
   PetscCall(TGMatGetBands(jacobian, &bands));
   for (PetscInt i = 0; i < bands->chain.rows; i++) least = PetscMin(least, bands->chain.center[i]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPIU_REAL, MPI_MIN, system->run->comm));
+  if (least < 0) PetscCall(VecDuplicate(system->discrete.x, &system->scratch));
   if (least < 0 && !is_linear) PetscCall(IsOneStepFromStart(system, &is_linear));
   if (least == 0 || is_linear) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecSet(system->scratch, 1));

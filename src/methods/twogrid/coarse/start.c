@@ -38,7 +38,7 @@ void TGStartOnBlock(TGStart start, TGScheme *scheme, PetscReal u[])
   for (PetscInt p = 0; p < count; p++)
     u[p] = start.lift + (start.flat ? 0 : first + (last - first) * (left[p] / (equation->b - equation->a)));
   if (!start.reduced) return;
-  TGFindRoots(Reaction, scheme, count, u, root_tolerance, searches);
+  TGFindRoots(equation->kernel, Reaction, scheme, count, u, root_tolerance, searches);
   for (PetscInt p = 0; p < count; p++) u[p] = searches[p].stable ? searches[p].u : u[p];
 }
 
@@ -71,7 +71,7 @@ void TGDecayRates(TGStart start, TGScheme *scheme, PetscReal rates[2])
   start.reduced = PETSC_FALSE;
   TGStartOnBlock(start, scheme, u);
   for (int p = 0; p < COUNT; p++) u[p] += lifts[p / 2] * fmax(1, fabs(u[p]));
-  TGFindRoots(Reaction, scheme, COUNT, u, root_tolerance, searches);
+  TGFindRoots(equation->kernel, Reaction, scheme, COUNT, u, root_tolerance, searches);
   for (int p = 0; p < COUNT; p++) u[p] = searches[p].u;
   TGSchemeDiffusion(scheme, u, k, k_u);
   rates[TG_END_LEFT] = rates[TG_END_RIGHT] = 0;

@@ -25,6 +25,11 @@ typedef struct {
 
   /* Both of those to the last bit, for a tile in a slab with k = 1. It stores no fluxes, and no `below`. */
   void (*plain_tile)(TGBlock *block, PetscReal eps_squared);
+
+  /* Whether f moves against its slope in some row, from one u to the other, as it does across a pole. Without values of
+     f, whether u moves enough for that to show. */
+  bool (*may_turn_back)(PetscInt count, const PetscReal *const u[2], const PetscReal *const f[2],
+                        const PetscReal f_u[]);
 } TGSchemeKernels;
 
 TG_DECLARE_KERNELS(TGSchemeKernels, TGSchemeKernels);

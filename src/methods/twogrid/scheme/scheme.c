@@ -246,27 +246,14 @@ void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGN
   const size_t   bytes   = (size_t)block->count * sizeof(PetscReal);
   TGMaximum      maximum = {0};
 
-  memcpy(rows.rhs + offset, block->rhs, bytes);
-  if (rows.center) {
-    memcpy(rows.center + offset, block->center, bytes);
-    memcpy(rows.above + offset, block->above + 1, bytes);
-    memcpy(rows.below + offset, block->below + 1, bytes);
-  }
+  if (rows.rhs) memcpy(rows.rhs + offset, block->rhs, bytes);
+  if (rows.center) memcpy(rows.center + offset, block->center, bytes);
+  if (rows.above) memcpy(rows.above + offset, block->above + 1, bytes);
+  if (rows.below != rows.above) memcpy(rows.below + offset, block->below + 1, bytes);
   if (!site) return;
   scheme->arrays->maximum(block->count, block->rhs, &maximum);
   scheme->arrays->maximum(block->count, block->center, &maximum);
   if (maximum.met_nan) TGSchemeNoteNaN(scheme, site);
-}
-
-void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, bool again, TGIndex first,
-                           const PetscReal values[], TGChain rows, TGNaNSite *site)
-{
-  for (TGIndex row = range.first; row < range.end; row += TG_TILE_SIZE) {
-    if (!again || range.end - range.first > TG_TILE_SIZE) TGSchemePlaceNext(scheme, grid, row, range.end);
-    TGSchemeSetValues(scheme, first, values);
-    TGSchemeAssemble(scheme);
-    TGSchemeCopyRows(scheme, rows, (PetscInt)(row - range.first), site);
-  }
 }
 
 /* The flux that balances the half cell at an end where u is given. A NaN where the cell is wider than a layer, since

@@ -69,13 +69,8 @@ typedef struct {
 /* Looks through the assembled block, unless a site is known already. */
 void TGSchemeNoteNaN(const TGScheme *scheme, TGNaNSite *site);
 
-/* Assembles the rows in `range` into a chain, which may be without bands. `values` is as in TGSchemeSetValues().
-   `again` says that the scheme's last work was on this range, which spares a small one the parts that depend on x
-   alone. */
-void TGSchemeAssembleRange(TGScheme *scheme, const TGGrid *grid, TGRange range, bool again, TGIndex first,
-                           const PetscReal values[], TGChain rows, TGNaNSite *site);
-
-/* Copies the rows of a block in order to a chain, from its row `offset` on. `site` may be NULL. */
+/* Copies the rows of a block in order to a chain, from its row `offset` on; but not to arrays that it lacks. `site` may
+ * be NULL. */
 void TGSchemeCopyRows(const TGScheme *scheme, TGChain rows, PetscInt offset, TGNaNSite *site);
 
 /* The points of the block's rows. */

@@ -2,6 +2,7 @@
 
 #include "base/simd.h"
 #include "methods/twogrid/scheme/kernels.h"
+#include "model/callback_poles.h"
 
 static void NumberNodes(TGBlock *block)
 {
@@ -146,4 +147,16 @@ static void PlainTile(TGBlock *block, double eps_squared)
   }
 }
 
-const TGSchemeKernels TG_KERNEL_TABLE(TGSchemeKernels) = {NumberNodes, ApplySegments, Faces, Rows, PlainTile};
+static bool MayTurnBack(PetscInt count, const double *const u[2], const double *const f[2], const double f_u[])
+{
+  for (PetscInt p = 0; p < count; p += WIDTH) {
+    const Vector from = Load(u[0] + p), run = Load(u[1] + p) - from;
+    const Mask   moves = (Mask)(Abs(run) > TG_LEAST_RUN * Abs(from));
+
+    if (Any(f ? moves & (Mask)((Load(f[1] + p) - Load(f[0] + p)) * run * Load(f_u + p) < 0.0) : moves)) return true;
+  }
+  return false;
+}
+
+const TGSchemeKernels TG_KERNEL_TABLE(TGSchemeKernels) = {NumberNodes, ApplySegments, Faces,
+                                                          Rows,        PlainTile,     MayTurnBack};

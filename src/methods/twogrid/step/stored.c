@@ -44,8 +44,7 @@ PetscErrorCode TGStoredSystemCreate(TGField *field, TGStoredSystem *system)
   PetscCall(TGAllocateReals(rows, &system->rhs));
   /* Memory that is never touched costs nothing, and the first touch costs more than the solve. */
   PetscCall(TGMatGetBands(system->matrix, &bands));
-  if (!equation->convection.evaluate && (!equation->diffusion.evaluate || equation->diffusion_ignores_u))
-    bands->chain.below = bands->chain.above;
+  if (TGScalarFormHasFixedFaces(equation)) bands->chain.below = bands->chain.above;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
