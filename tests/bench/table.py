@@ -18,6 +18,7 @@ Result = dict[str, Any]
 STANDARD = "-mesh_type vulanovic -N 2048"
 NODES = 2 ** 22
 EXACT = "1-(exp(-x/eps)+exp(-(1-x)/eps))/(1+exp(-1/eps))"
+DIRECT = f"-mesh_type vulanovic -N {NODES} -algorithm direct"
 FORMULAS = f"-eps 1e-2 -c0 1 -f (u-1)/(2-u) -exact {EXACT} -manufacture"
 
 
@@ -34,9 +35,9 @@ def judged(what: str, measured: str, value: float, relation: str, bound: float, 
     return Row(what, measured, f"{value:.3g}{unit}", f"{relation} {bound:g}{unit}", "met" if met else "MISSED")
 
 
-def run(program: str, options: str = "", ranks: int = 1) -> Result:
+def run(program: str, options: str = "", ranks: int = 1, build: str = "") -> Result:
     launcher = shlex.split(os.environ.get("TG_MPIEXEC", "mpirun -n")) + [str(ranks)] if ranks > 1 else []
-    command = [*launcher, str(Path(sys.argv[1]) / f"bench_{program}"), *options.split()]
+    command = [*launcher, str(Path(build or sys.argv[1]) / f"bench_{program}"), *options.split()]
     print(shlex.join(command), file=sys.stderr)
     result: Result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     return result
@@ -60,19 +61,30 @@ def tridiagonal() -> Iterator[Row]:
         yield judged(f"tridiagonal PC on {matrix}", measured, times["lapack"] / times[key], ">=", 3)
 
 
+def against_earlier() -> Row:
+    """The two take turns, so that a change in the machine's pace falls on both."""
+    what, build = "streamed, over release 1d96bf2", os.environ.get("TG_EARLIER_BUILD")
+    if not build:
+        return Row(what, "not run: that commit is not in the history")
+    pairs = [[run("solve", STANDARD, build=folder)["seconds"] for folder in (build, "")] for _ in range(9)]
+    earlier, now = map(min, zip(*pairs))
+    return judged(what, f"which takes {earlier / NODES * 1e9:.4g} ns a node", earlier / now, ">=", 1.3)
+
+
 def speed() -> Iterator[Row]:
     baseline = best("baseline", tries=3)
     streamed, stored = best("solve", f"{STANDARD} -storage stream"), best("solve", f"{STANDARD} -storage full")
-    direct = best("solve", f"-mesh_type vulanovic -N {NODES} -algorithm direct", tries=3)
+    direct = best("solve", DIRECT, tries=3)
     yield Row("plain PETSc, n = 2^22", per_node(baseline))
-    yield judged("streamed", per_node(streamed), baseline["seconds"] / streamed["seconds"], ">=", 150)
+    yield judged("streamed", per_node(streamed), baseline["seconds"] / streamed["seconds"], ">=", 220)
+    yield against_earlier()
     yield judged("stored", per_node(stored), baseline["seconds"] / stored["seconds"], ">=", 50)
     yield judged("stored: memory a node", "", (stored["peak_bytes"] - stored["idle_bytes"]) / NODES, "<=", 64, " B")
-    yield Row("direct: the kernels' share", per_node(direct), f"{baseline['seconds'] / direct['seconds']:.3g} x")
+    yield judged("direct: the kernels' share", per_node(direct), baseline["seconds"] / direct["seconds"], ">=", 8)
     yield Row("stored over direct: the algorithm's", "", f"{direct['seconds'] / stored['seconds']:.3g} x")
     yield Row("streamed over stored", "", f"{stored['seconds'] / streamed['seconds']:.3g} x")
     for what, options, bound in (("Example 2", "-problem example2", 2.5), ("Bakhvalov", "-mesh_type bakhvalov", 2.5),
-                                 ("Example 1 as formulas", FORMULAS, 2)):
+                                 ("Example 1 as formulas", FORMULAS, 1.3)):
         other = best("solve", f"{STANDARD} {options}")
         slowdown = other["seconds"] / streamed["seconds"]
         yield judged(f"{what}: time over streamed", per_node(other), slowdown, "<=", bound)
@@ -97,6 +109,10 @@ def ranks() -> Iterator[Row]:
     one, two = (best("solve", "-mesh_type vulanovic -algorithm 2 -N 128", count, tries=3) for count in (1, 2))
     yield Row("one rank, n = 2^28", per_node(one, 2 ** 28))
     yield judged("two ranks", per_node(two, 2 ** 28), one["seconds"] / two["seconds"], ">=", 1.8)
+    for what, options, nodes in (("formulas", f"-mesh_type vulanovic -N 8192 {FORMULAS}", 2 ** 26),
+                                 ("direct", DIRECT, NODES)):
+        one, two = (best("solve", options, count, tries=3) for count in (1, 2))
+        yield judged(f"two ranks, {what}", per_node(two, nodes), one["seconds"] / two["seconds"], ">=", 1.8)
 
 
 def timed(result: Result) -> str:

@@ -149,12 +149,36 @@ static PetscErrorCode TestRefusals(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A large level takes its Jacobian from the last residual, unless an option keeps its DMDA. Steps that are damped, or
+   taken by other line searches, must not leave a stale one, which would cost iterations. */
+static PetscErrorCode TestLargeLevel(Run *run)
+{
+  const char *const problems[] = {"-eps 1e-2", "-problem example2",
+                                  "-f atan(u-x) -exact x+sin(3*x) -manufacture 1 -eps 0.1 -guess 9 -right du+u=0"};
+  const char *const searches[] = {"natural", "basic", "bt", "cp"};
+  const char        level[]    = "-algorithm direct -N 16400 -mesh_type vulanovic";
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(problems); i++) {
+    for (size_t k = 0; k < (i == 0 ? PETSC_STATIC_ARRAY_LENGTH(searches) : 1); k++) {
+      Solve(run, "%s %s -snes_linesearch_type %s -snes_grid_sequence 0", level, problems[i], searches[k]);
+      const TGLevelSummary with_dm = *LastLevel(run);
+      Solve(run, "%s %s -snes_linesearch_type %s", level, problems[i], searches[k]);
+      CheckRun(run, with_dm.error < 1e-5, with_dm.error);
+      CheckClose(LastLevel(run)->error, with_dm.error, 1e-13);
+      CheckRun(run, LastLevel(run)->iterations == with_dm.iterations, LastLevel(run)->iterations);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   Run run = {0};
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(TestSameAnswer(&run));
+  PetscCall(TestLargeLevel(&run));
   PetscCall(TestUnsolved(&run));
   PetscCall(TestLargeCorrection(&run));
   PetscCall(TestFailures(&run));
