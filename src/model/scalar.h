@@ -55,6 +55,7 @@ typedef struct TGScalarForm {
   TGKirchhoffFn *kirchhoff;           /* replaces the quadrature, if there is a closed form */
   TGCondition    ends[2];             /* by TGEnd; the centre of a cylinder or sphere has u' = 0 */
 
+  PetscBool is_derived; /* from another form of the problem, so nothing is known of where its layers are */
   TGLayers  layers;
   PetscReal c0; /* 0 if it is to be estimated */
 

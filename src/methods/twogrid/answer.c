@@ -52,6 +52,7 @@ PetscErrorCode TGAnswerCreate(TGField **field, TGScheme **scheme, TGCells *cells
   PetscCall(TGFunctionCreate(&ops, data, answer));
   *data = (Answer){*field, *cells};
   if (grid->rule.cells) grid->rule.cells = &data->cells;
+  if ((*field)->earlier) (*field)->earlier->grid.rule.cells = grid->rule.cells;
   (*answer)->a               = grid->rule.a;
   (*answer)->b               = grid->rule.b;
   (*answer)->count           = 1;

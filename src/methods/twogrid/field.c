@@ -20,14 +20,25 @@ PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldDestroy(TGField **field)
+static PetscErrorCode DestroyAlone(TGField **field)
 {
   PetscFunctionBegin;
-  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGStreamDestroy(&(*field)->stream));
   PetscCall(TGInterpolantDestroy(&(*field)->base));
   PetscCall(PetscFree((*field)->corrections));
   PetscCall(PetscFree(*field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldDestroy(TGField **field)
+{
+  PetscFunctionBegin;
+  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((*field)->earlier) {
+    PetscCall(TGSchemeDestroy(&(*field)->earlier->scheme));
+    PetscCall(DestroyAlone(&(*field)->earlier));
+  }
+  PetscCall(DestroyAlone(field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,7 +12,7 @@ enum { TG_LEAST_SHARE = 512 };
 
 typedef struct TGStream TGStream;
 
-typedef struct {
+typedef struct TGField {
   MPI_Comm      comm;
   TGScheme     *scheme; /* borrowed */
   TGGrid        grid;
@@ -25,6 +25,8 @@ typedef struct {
   PetscBool  whole;
   /* or this. */
   TGStream *stream;
+
+  struct TGField *earlier; /* a streamed step before this one, which is part of the base; it and its scheme are owned */
 } TGField;
 
 PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid, TGField **field);

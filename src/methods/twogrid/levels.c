@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "methods/twogrid/coarse/coarse.h"
+#include "methods/twogrid/coarse/layers.h"
 #include "methods/twogrid/measure.h"
 #include "methods/twogrid/step/step.h"
 
@@ -28,6 +29,8 @@ static PetscErrorCode SolveLevel(const TGRun *run, Sequence *sequence, PetscInt 
   TGLevelRecord *level = TGRecordAddLevel(run->record, grid.n);
   if (index == 0) PetscCall(TGCoarseSolve(run, sequence->scheme, &grid, start, level, &fields[0]));
   else PetscCall(TGLinearStep(run, fields[index - 1], &grid, streamed, level, &fields[index]));
+  if (!TGFailed(run) && index == 0 && sequence->scheme->equation->is_derived && !grid.rule.cells)
+    PetscCall(TGWarnOfUnresolvedLayers(run, fields[0]));
   if (!TGFailed(run)) PetscCall(TGMeasureLevel(run, &fields[0]->grid, fields[index], level));
   level->summary.seconds = MPI_Wtime() - began;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,12 +2,16 @@
 
 #include <math.h>
 
-#include "methods/twogrid/coarse/start.h"
+#include "methods/twogrid/coarse/layers.h"
 
 enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, BISECTIONS = 60 };
 
 /* N^r counts as a whole number within this, relatively, which allows for the rounding of r and of pow(). */
 static const PetscReal whole_power = 1e-14;
+
+/* Two ends share a mesh for the wider of their layers if it is within this factor of the thinner. Otherwise it gets a
+   grading of its own, if it is thinner than this part of the interval. */
+static const PetscReal like_widths = 3, thin_layer = 0.05;
 
 /* The root above the minimum of N^r / r = N^2 / ln N. */
 static PetscReal BalancedExponent(PetscReal N)
@@ -104,27 +108,82 @@ static PetscReal EstimateDecayRate(const TGRequest *request, TGScheme *scheme, T
   return isfinite(least) ? least : 1;
 }
 
+/* The ends that a mesh is graded towards, and the rate that it is graded for. */
+typedef struct {
+  TGLayers  ends;
+  PetscReal c0;
+  PetscReal inner_width; /* of a much thinner layer, or 0 */
+} Choice;
+
+/* For an equation that says neither. Whatever the user has chosen stays. */
+static PetscErrorCode FindLayers(const TGRequest *request, TGScheme *scheme, Choice *choice)
+{
+  const PetscReal length    = request->model->b - request->model->a;
+  const bool      is_chosen = request->mesh->layers_chosen;
+  PetscReal       widths[2];
+
+  PetscFunctionBegin;
+  PetscCall(TGFindLayerWidths(TGUsualStart(request->model, request->start), scheme, widths));
+  PetscCall(
+      PetscInfo(request->mesh, "The layers have widths %g at the left and %g at the right\n", widths[0], widths[1]));
+
+  const TGEnd     thinner = widths[TG_END_LEFT] <= widths[TG_END_RIGHT] ? TG_END_LEFT : TG_END_RIGHT;
+  const PetscReal thin = fmin(widths[thinner], length), wide = fmin(widths[!thinner], length);
+  const bool      are_alike = wide <= like_widths * thin, has_two = are_alike || wide < thin_layer * length;
+  PetscReal       width = has_two ? wide : thin;
+
+  /* Without convection, an end where f has no stable root may still have a layer. */
+  if (!is_chosen && !has_two && scheme->convection)
+    choice->ends = thinner == TG_END_LEFT ? TG_LAYERS_LEFT : TG_LAYERS_RIGHT;
+  if (choice->c0 > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (has_two && choice->ends != TG_LAYERS_BOTH) width = HasLayer(choice->ends, thinner) ? thin : wide;
+  else if (has_two && !are_alike) choice->inner_width = thin;
+  choice->c0 = request->model->eps / width;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool NeedsEstimate(const TGRequest *request)
+{
+  return GivenDecayRate(request) == 0 || (request->model->scalar->is_derived && !request->mesh->layers_chosen);
+}
+
+static PetscErrorCode ChooseLayers(const TGRequest *request, TGScheme *scheme, Choice *choice)
+{
+  TGMesh mesh = request->mesh;
+
+  PetscFunctionBegin;
+  *choice = (Choice){mesh->layers_chosen ? mesh->layers : request->model->scalar->layers, GivenDecayRate(request), 0};
+  if (!NeedsEstimate(request)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (request->model->scalar->is_derived) PetscCall(TGAgreeOnError(request->comm, FindLayers(request, scheme, choice)));
+  else {
+    choice->c0 = EstimateDecayRate(request, scheme, choice->ends);
+    PetscCall(PetscInfo(mesh, "c0 is estimated as %g, from the stable roots of f at the ends\n", choice->c0));
+  }
+  PetscCall(TGSchemeCheck(request->comm, scheme));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading *grading)
 {
   const TGRequest *request = &plan->request;
   const TGModel   *model   = request->model;
   TGMesh           mesh    = request->mesh;
-  const TGLayers   ends    = mesh->layers_chosen ? mesh->layers : model->scalar->layers;
+  Choice           choice;
   TGLayer          layers[2];
   PetscInt         count = 0;
 
   PetscFunctionBegin;
+  PetscCall(ChooseLayers(request, scheme, &choice));
   grading->rule         = (TGMeshRule){.a = model->a, .b = model->b, .kernel = model->kernel};
-  grading->c0           = GivenDecayRate(request);
-  grading->c0_estimated = grading->c0 == 0 ? PETSC_TRUE : PETSC_FALSE;
-  if (grading->c0_estimated) {
-    grading->c0 = EstimateDecayRate(request, scheme, ends);
-    PetscCall(TGSchemeCheck(request->comm, scheme));
-    PetscCall(PetscInfo(mesh, "c0 is estimated as %g, from the stable roots of f at the ends\n", grading->c0));
-  }
-  if (HasLayer(ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, model->eps / grading->c0, 0};
-  if (HasLayer(ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, model->eps / grading->c0, 0};
+  grading->c0           = choice.c0;
+  grading->c0_estimated = GivenDecayRate(request) == 0 ? PETSC_TRUE : PETSC_FALSE;
+
+  const PetscReal width = model->eps / choice.c0;
+  if (HasLayer(choice.ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, width, 0};
+  if (HasLayer(choice.ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, width, 0};
   PetscCall(TGMeshCompleteRule(mesh, request->mesh_type, count, layers, &grading->rule));
+  if (choice.inner_width > 0)
+    PetscCall(TGMeshNestLayers(mesh, 2, (PetscReal[]){choice.inner_width, width}, &grading->rule));
   for (PetscInt level = 0; level < TGPlanLevels(plan)->level_count && grading->rule.generate; level++) {
     const TGGrid grid = TGGridMake(&grading->rule, PetscMax(TGPlanLevels(plan)->sizes[level], 2));
 
@@ -138,7 +197,7 @@ static PetscErrorCode GetGradingAlone(const TGPlan *plan, TGGrading *grading)
   TGScheme *scheme = NULL;
 
   PetscFunctionBegin;
-  if (GivenDecayRate(&plan->request) == 0) PetscCall(TGSchemeCreate(plan->request.model, &scheme));
+  if (NeedsEstimate(&plan->request)) PetscCall(TGSchemeCreate(plan->request.model, &scheme));
   const PetscErrorCode error = TGPlanGetGrading(plan, scheme, grading);
   PetscCall(TGSchemeDestroy(&scheme));
   PetscCall(error);

@@ -3,6 +3,7 @@
 #include "methods/twogrid/adaptive.h"
 #include "methods/twogrid/answer.h"
 #include "methods/twogrid/levels.h"
+#include "model/scalar/from_second_order.h"
 
 /* What one solve makes. The answer takes over the parts that it needs. */
 typedef struct {
@@ -15,15 +16,21 @@ typedef struct {
 static const char *Accepts_TwoGrid(const TGRequest *request)
 {
   if (request->settings.tol > 0) return TGNotAskedFor;
-  if (!request->model->scalar)
-    return "fixed meshes need one reaction-diffusion equation as -f gives it, with no du in f, a finite interval, and "
-           "du=0 at a centre; leave out -N and -algorithm, and use -tol";
+  if (request->model->user_function_count > 1)
+    return "fixed meshes need one equation; leave out -N and -algorithm, and use -tol";
   return NULL;
 }
 
 static PetscErrorCode Plan_TwoGrid(TGPlan *plan)
 {
+  const char *obstacle = NULL;
+
   PetscFunctionBegin;
+  PetscCall(TGAgreeOnError(plan->request.comm, TGModelDeriveScalarForm(plan->request.model, &obstacle)));
+  TGCheckInput(!obstacle, plan->request.comm,
+               "fixed meshes need an equation of second order with one condition at each end, and cannot take %s; "
+               "leave out -N and -algorithm, and use -tol",
+               obstacle);
   PetscCall(TGPlanCreateLevels(plan));
   plan->algorithm   = TGAlgorithmNames[plan->request.settings.algorithm];
   plan->finest_size = TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
@@ -49,6 +56,10 @@ static PetscErrorCode SolveWithParts(const TGPlan *plan, const TGRun *run, Parts
     PetscCall(TGSolveLevels(run, plan, parts->scheme, &grading.rule, TGUsualStart(plan->request.model, start),
                             &parts->last, &outcome->restart));
   PetscCall(TGSchemeCheck(run->comm, parts->scheme));
+  if (TGFailed(run) && parts->scheme->convection && !TGPlanLevels(plan)->adaptive)
+    TGWarn(
+        run->record,
+        "if the solution has a layer inside the interval, no fixed mesh resolves it; use -tol, or -mesh_type adaptive");
   if (parts->last) PetscCall(TGAnswerCreate(&parts->last, &parts->scheme, &parts->cells, &outcome->answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -71,12 +82,14 @@ static PetscErrorCode Solve_TwoGrid(const TGPlan *plan, const TGRun *run, TGOutc
 static PetscErrorCode View_TwoGrid(const TGPlan *plan, PetscViewer viewer)
 {
   const TGLevels *levels = TGPlanLevels(plan);
+  const char     *step =
+      plan->request.model->scalar->convection.is_nonlinear_in_du ? "two linear steps" : "one linear step";
 
   PetscFunctionBegin;
   PetscCall(TGPlanViewMesh(plan, viewer));
   for (PetscInt level = 0; level < levels->level_count; level++)
     PetscCall(PetscViewerASCIIPrintf(viewer, "level %" PetscInt_FMT ": n = %" PetscInt64_FMT ", %s, %s\n", level + 1,
-                                     levels->sizes[level], level ? "one linear step" : "Newton's method",
+                                     levels->sizes[level], level ? step : "Newton's method",
                                      plan->streamed && level == levels->level_count - 1 ? "streamed" : "stored"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -67,14 +67,14 @@ static PetscErrorCode Condition(const TGPoints *point, PetscReal u, PetscReal du
 }
 
 /* The scheme gives a centre no flux, whatever its condition says. */
-static PetscErrorCode CheckCentre(const TGSecondOrder *form, const char **obstacle)
+static PetscErrorCode CheckCentre(const TGSecondOrder *form, PetscReal length, const char **obstacle)
 {
   const PetscReal u = 0.75, du = 0;
   PetscReal       g, g_u, g_du;
 
   PetscFunctionBegin;
   PetscCall(form->ops->conditions(form, TG_END_LEFT, &u, &du, &g, &g_u, &g_du));
-  if (g != 0 || g_u != 0) *obstacle = "a condition other than u'=0 at a centre";
+  if (!(fabs(g) * length <= PETSC_MACHINE_EPSILON * fabs(g_du)) || g_u != 0) *obstacle = "a condition other than u'=0 at a centre";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,12 +105,13 @@ static PetscErrorCode Define(const TGModel *model, TGScalarForm *equation, const
 
   const TGSecondOrder *form = owned->form;
   if (!form) PetscFunctionReturn(PETSC_SUCCESS);
-  equation->kernel   = model->kernel;
-  equation->eps      = model->eps;
-  equation->a        = model->a;
-  equation->b        = model->b;
-  equation->geometry = form->geometry;
-  equation->reaction = (TGCoefficient){Reaction, owned};
+  equation->is_derived = PETSC_TRUE;
+  equation->kernel     = model->kernel;
+  equation->eps        = model->eps;
+  equation->a          = model->a;
+  equation->b          = model->b;
+  equation->geometry   = form->geometry;
+  equation->reaction   = (TGCoefficient){Reaction, owned};
   if (form->has_convection) equation->convection = (TGConvection){Convection, owned, form->is_nonlinear_in_du};
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     owned->ends[end] = (End){owned, end};
@@ -118,7 +119,7 @@ static PetscErrorCode Define(const TGModel *model, TGScalarForm *equation, const
         (TGCondition){form->ends[end][0].is_value ? NULL : Condition, &owned->ends[end], form->ends[end][0].value};
   }
   PetscCall(DefineDiffusion(equation, owned));
-  if (form->geometry != TG_GEOMETRY_SLAB && model->a == 0) PetscCall(CheckCentre(form, obstacle));
+  if (form->geometry != TG_GEOMETRY_SLAB && model->a == 0) PetscCall(CheckCentre(form, model->b, obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

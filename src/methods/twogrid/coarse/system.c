@@ -350,7 +350,7 @@ PetscErrorCode TGCoarseSystemSetUp(TGCoarseSystem *system, const TGNonlinearChoi
   *discrete =
       (TGDiscreteSystem){.ops = &ops, .data = system, .limits = {MAX_ITERATIONS, TG_LEAST_DAMPING, PETSC_FALSE}};
   system->recovery = (TGRecovery){system->start.given ? 0 : PETSC_STATIC_ARRAY_LENGTH(fallbacks), fallbacks,
-                                  system->scheme->equation->diffusion_eps > 0 ? "the diffusion's eps" : "eps",
+                                  system->scheme->equation->is_derived ? "the diffusion's eps" : "eps",
                                   TGScalarFormDiffusionEps(system->scheme->equation)};
   /* Scaled rows are not symmetric, and their Galerkin products are no coarse scheme. */
   system->scales_rows = choice->linear.needs_symmetry || choice->linear.is_multigrid ? PETSC_FALSE : PETSC_TRUE;

@@ -119,28 +119,46 @@ void TGConvectionFaces(TGScheme *scheme)
   Kernels(scheme)->cells(block, work, eps_squared, weighted);
 }
 
-/* Where the flow comes in at an end whose condition has u', the end's row keeps only 1 - |s| of its cell. Its diagonal
-   would be lost in the sum of its column, so the row is divided by that share. */
-static void RaiseInflowRow(TGScheme *scheme, TGEnd end, PetscReal added)
+/* The centroid of the weight that an inflow end's row gives its cell, in widths of the cell: from 1/3 down to 1/P. It is
+   R / (1/2 + P R), with R = (e^P - 1 - P - P^2/2) / P^3. */
+static PetscReal Centroid(PetscReal peclet)
+{
+  const PetscReal P = peclet;
+  const PetscReal R = P < 1e-2 ? 1.0 / 6 + P / 24 : (expm1(fmin(P, 100)) - P - P * P / 2) / (P * P * P);
+
+  return P < 100 ? R / (0.5 + P * R) : 1 / P;
+}
+
+/* Where the flow comes in at an end whose condition has u', the end's row keeps only 1 - |s| of its cell, and yet it
+   sets the level of u. So it takes g at the centroid, not at the node; and it is divided by that share, or its diagonal
+   would be lost in the sum of its column. */
+static void CloseInflowEnd(TGScheme *scheme, TGEnd end, PetscReal added)
 {
   TGBlock                *block  = &scheme->block;
   const TGConvectionWork *work   = scheme->convection;
+  const TGTermArrays     *middle = &work->middle;
   const EndCell           cell   = FindEndCell(scheme, end);
+  const PetscInt          face = cell.face, node = cell.node;
   const PetscReal         inward = end == TG_END_LEFT ? 1 : -1;
 
-  if (cell.face < 0 || !scheme->equation->ends[end].evaluate || !(inward * work->middle.g_du[cell.face] > 0)) return;
+  if (face < 0 || !scheme->equation->ends[end].evaluate || !(inward * middle->g_du[face] > 0)) return;
 
-  PetscReal      *in_row    = end == TG_END_LEFT ? block->above : block->below;
-  const PetscReal in_column = (end == TG_END_LEFT ? block->below : block->above)[cell.face];
-  const PetscReal kept = work->kept[cell.face], entry = in_row[cell.face], raised = entry / kept;
+  const PetscReal h = block->h[face], kept = work->kept[face], peclet = fabs(middle->g_du[face] / work->end_diagonal[end]);
+  /* The move fades out with the flow, which keeps the row continuous. */
+  const PetscReal move = Centroid(peclet) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
+  const PetscReal move_by_u = move * h * middle->g_u[face] / 2;
+  const PetscReal move_by_slope = move * inward * (middle->g_du[face] - cell.term->g_du[node]);
+  PetscReal      *in_row = end == TG_END_LEFT ? block->above : block->below;
+  const PetscReal entry = in_row[face], raised = entry / kept + move_by_u + move_by_slope;
 
-  in_row[cell.face] = in_row[OtherCopy(cell, end)] = raised;
+  in_row[face] = in_row[OtherCopy(cell, end)] = raised;
   if (cell.next >= 0) block->center[cell.next] += raised - entry;
   if (cell.row < 0) return;
 
-  const PetscReal own     = block->h[cell.face] * cell.term->g_u[cell.node] - inward * cell.term->g_du[cell.node];
-  block->center[cell.row] = (work->end_diagonal[end] + added) / kept + 0.5 * own + in_column;
-  block->rhs[cell.row] /= kept;
+  const PetscReal diagonal = (work->end_diagonal[end] + added) / kept - inward * cell.term->g_du[node] / 2 +
+                             (0.5 - move) * h * cell.term->g_u[node] + move_by_u - move_by_slope;
+  block->center[cell.row] = diagonal + (end == TG_END_LEFT ? block->below : block->above)[face];
+  block->rhs[cell.row]    = block->rhs[cell.row] / kept - move * h * (middle->g[face] - cell.term->g[node]);
 }
 
 void TGConvectionRows(TGScheme *scheme, const PetscReal added[2])
@@ -157,6 +175,6 @@ void TGConvectionRows(TGScheme *scheme, const PetscReal added[2])
   Kernels(scheme)->rows(block, work);
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
     if (rows[end] >= 0) block->center[rows[end]] += added[end];
-    RaiseInflowRow(scheme, end, added[end]);
+    CloseInflowEnd(scheme, end, added[end]);
   }
 }

@@ -64,7 +64,7 @@ static const TGSegment *FindNearSegment(const TGSegment *low, const TGSegment *h
   return FindSegment(low, low + PetscMin(reach, high - low), node);
 }
 
-void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
+static void ApplySegments(const TGInterpolant *interpolant, TGScheme *scheme)
 {
   TGBlock       *block = &scheme->block;
   const PetscInt count = TGBlockNodeCount(block);
@@ -95,4 +95,10 @@ void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
     block->y[p] =
         segment->value + segment->slope * ((segment->from_right ? block->right : block->left)[p] - segment->anchor);
   }
+}
+
+void TGInterpolate(const TGInterpolant *interpolant, TGScheme *scheme)
+{
+  ApplySegments(interpolant, scheme);
+  if (interpolant->add) interpolant->add(interpolant->context, scheme);
 }

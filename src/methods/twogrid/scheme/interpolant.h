@@ -8,6 +8,10 @@
 typedef struct {
   PetscInt   count;
   TGSegment *segments;
+
+  /* Optional. Adds to y what an earlier step on the fine mesh has made of it. */
+  void (*add)(void *context, TGScheme *scheme);
+  void *context;
 } TGInterpolant;
 
 PetscErrorCode TGInterpolantCreate(TGScheme *scheme, const TGGrid *coarse, const PetscReal values[], const TGGrid *fine,

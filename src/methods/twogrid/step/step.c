@@ -1,6 +1,7 @@
 #include "methods/twogrid/step/step.h"
 
 #include "methods/twogrid/step/check.h"
+#include "methods/twogrid/step/further.h"
 #include "methods/twogrid/step/linear.h"
 #include "methods/twogrid/step/stored.h"
 #include "methods/twogrid/step/stream.h"
@@ -47,5 +48,7 @@ PetscErrorCode TGLinearStep(const TGRun *run, const TGField *coarse, const TGGri
   const PetscErrorCode error = CorrectAndCheck(run, coarse, values, streamed, level, *fine);
   PetscCall(PetscFree(values));
   PetscCall(error);
+  if (!TGFailed(run) && coarse->scheme->equation->convection.is_nonlinear_in_du)
+    PetscCall(TGFurtherStep(run, level, fine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

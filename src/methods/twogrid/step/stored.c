@@ -39,7 +39,7 @@ PetscErrorCode TGStoredSystemCreate(TGField *field, TGStoredSystem *system)
   TGBands            *bands;
 
   PetscFunctionBegin;
-  PetscCall(TGFieldAllocate(field));
+  if (!field->corrections) PetscCall(TGFieldAllocate(field));
   PetscCall(TGMatCreate(field->comm, rows, field->grid.rule.kernel, &system->matrix));
   PetscCall(TGAllocateReals(rows, &system->rhs));
   /* Memory that is never touched costs nothing, and the first touch costs more than the solve. */
