@@ -88,6 +88,11 @@ def speed() -> Iterator[Row]:
         other = best("solve", f"{STANDARD} {options}")
         slowdown = other["seconds"] / streamed["seconds"]
         yield judged(f"{what}: time over streamed", per_node(other), slowdown, "<=", bound)
+    thin, carried = (best("solve", f"{STANDARD} -eps 1e-8 {options}") for options in ("", "-problem convection"))
+    for what, other, plain in (("1e-2", best("solve", f"{STANDARD} -problem convection"), streamed),
+                               ("1e-8", carried, thin)):
+        slowdown = other["seconds"] / plain["seconds"]
+        yield judged(f"convection, eps = {what}: time over streamed", per_node(other), slowdown, "<=", 4)
     for kernel in ("avx2", "portable") if os.uname().machine == "x86_64" else ():
         other = best("solve", f"{STANDARD} -kernel {kernel}", tries=3)
         slowdown = other["seconds"] / streamed["seconds"]

@@ -20,6 +20,8 @@ int main(int argc, char **argv)
   CheckClose(du, 100 * exp(-100 * x), 1e-9);
   Solve(&run, "-algorithm 2 -N 128 -problem example2 -eps 1e-12");
   CheckRun(&run, run.summary->error < 5e-15, run.summary->error);
+  Solve(&run, "-algorithm 2 -N 128 -problem convection -eps 1e-8 -mesh_type vulanovic");
+  CheckRun(&run, run.summary->error < 5e-15, run.summary->error);
   PetscCall(PetscMemoryGetCurrentUsage(&bytes));
   CheckRun(&run, bytes < 128e6, bytes);
   PetscCall(TGSolutionDestroy(&run.solution));

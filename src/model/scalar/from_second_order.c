@@ -5,6 +5,9 @@
 
 #include "model/second_order.h"
 
+/* A centre is looked for at this part of the interval from x = 0. */
+static const PetscReal near_centre = 1e-30;
+
 typedef struct Owned Owned;
 
 typedef struct {
@@ -66,6 +69,29 @@ static PetscErrorCode Condition(const TGPoints *point, PetscReal u, PetscReal du
   return form->ops->conditions(form, end->end, &u, &du, g, g_u, g_du);
 }
 
+/* Whether the equation has a term like -m d u' / x at x = 0, with m >= 1. Only one solution is bounded there. */
+static PetscErrorCode HasCentre(const TGModel *model, Owned *owned, PetscBool *has)
+{
+  const PetscReal  x                = near_centre * model->b;
+  const TGEndPlace place            = {{x}, {x}, {model->b}};
+  const TGPoints   point            = {1, place.x, place.from_left, place.from_right, model->eps, PETSC_FALSE};
+  const PetscReal  u[TG_VECTOR_PAD] = {0.75};
+  PetscReal        g[TG_VECTOR_PAD], g_du[TG_VECTOR_PAD], d[TG_VECTOR_PAD];
+
+  PetscFunctionBegin;
+  *has = model->a == 0 && owned->form->geometry != TG_GEOMETRY_SLAB ? PETSC_TRUE : PETSC_FALSE;
+  if (model->a != 0 || !owned->form->has_convection) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Convection(&point, u, 1, &(TGSlopeTerm){owned->zeros, g, owned->unwanted, g_du}, owned));
+  PetscCall(Diffusion(&point, u, d, owned->unwanted, owned));
+
+  const PetscReal m = -x * g_du[0] / d[0];
+  /* A mere strong flow is no stronger there than at the end itself. */
+  PetscCall(Convection(&(TGPoints){1, owned->zeros, owned->zeros, place.from_right, model->eps, PETSC_FALSE}, u, 1,
+                       &(TGSlopeTerm){owned->zeros, g, owned->unwanted, g_du}, owned));
+  *has = m > 1 - PETSC_SQRT_MACHINE_EPSILON && !isfinite(g_du[0]) ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The scheme gives a centre no flux, whatever its condition says. */
 static PetscErrorCode CheckCentre(const TGSecondOrder *form, PetscReal length, const char **obstacle)
 {
@@ -74,7 +100,8 @@ static PetscErrorCode CheckCentre(const TGSecondOrder *form, PetscReal length, c
 
   PetscFunctionBegin;
   PetscCall(form->ops->conditions(form, TG_END_LEFT, &u, &du, &g, &g_u, &g_du));
-  if (!(fabs(g) * length <= PETSC_MACHINE_EPSILON * fabs(g_du)) || g_u != 0) *obstacle = "a condition other than u'=0 at a centre";
+  if (!(fabs(g) * length <= PETSC_MACHINE_EPSILON * fabs(g_du)) || g_u != 0)
+    *obstacle = "a condition other than u'=0 at a centre";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +122,8 @@ static PetscErrorCode DefineDiffusion(TGScalarForm *equation, Owned *owned)
 
 static PetscErrorCode Define(const TGModel *model, TGScalarForm *equation, const char **obstacle)
 {
-  Owned *owned;
+  Owned    *owned;
+  PetscBool has_centre = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&owned));
@@ -119,7 +147,8 @@ static PetscErrorCode Define(const TGModel *model, TGScalarForm *equation, const
         (TGCondition){form->ends[end][0].is_value ? NULL : Condition, &owned->ends[end], form->ends[end][0].value};
   }
   PetscCall(DefineDiffusion(equation, owned));
-  if (form->geometry != TG_GEOMETRY_SLAB && model->a == 0) PetscCall(CheckCentre(form, model->b, obstacle));
+  PetscCall(HasCentre(model, owned, &has_centre));
+  if (has_centre) PetscCall(CheckCentre(form, model->b, obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

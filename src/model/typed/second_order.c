@@ -15,9 +15,6 @@
 enum { SAMPLES = 5 };
 static const double agreement = 1e-12;
 
-/* What stands in for a centre, in lengths of the interval, where a source like sin(x)/x needs its limit. */
-static const double near_centre = 1e-100;
-
 typedef struct {
   TGProgram     *diffusion, *source, *conditions[2];
   const double **inputs;
@@ -217,7 +214,8 @@ static const char *SplitEquation(Split *split, TGTerm equation)
   return NULL;
 }
 
-/* Takes -m d u' / x out of the g of a single equation, if that is all its convection. */
+/* Takes -m d u' / x out of the g of a single equation, if that is all its convection, and the rest is defined at
+   the left end. */
 static TGGeometry FindGeometry(Split *split)
 {
   TGGraph     *graph = split->graph;
@@ -229,12 +227,10 @@ static TGGeometry FindGeometry(Split *split)
     return TG_GEOMETRY_SLAB;
   for (int i = 0; i < SAMPLES; i++)
     if (!(fabs(SampleNumber(split, ratio, i) + m) <= agreement)) return TG_GEOMETRY_SLAB;
-  split->g[0] = TGReplace(graph, split->g[0], slope, TG_ZERO);
-  if (split->model->a == 0 && !isfinite(Sample(split, split->g[0], 0, 0.5))) {
-    const TGTerm least = TGConstant(graph, near_centre * split->model->b);
 
-    split->g[0] = TGReplace(graph, split->g[0], TG_X, TGSelect(graph, TGGreater(graph, TG_X, least), TG_X, least));
-  }
+  const TGTerm rest = TGReplace(graph, split->g[0], slope, TG_ZERO);
+  if (!isfinite(Sample(split, rest, 0, 0.5))) return TG_GEOMETRY_SLAB;
+  split->g[0] = rest;
   return m == 1 ? TG_GEOMETRY_CYLINDER : TG_GEOMETRY_SPHERE;
 }
 

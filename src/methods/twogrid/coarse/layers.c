@@ -138,7 +138,8 @@ static PetscReal FindTurningPoint(TGScheme *scheme)
   return INFINITY;
 }
 
-/* Whether u changes much more across a cell than across another, and more steeply. True if the block lacks the other. */
+/* Whether u changes much more across a cell than across another, and more steeply. True if the block lacks the other.
+ */
 static bool StandsOut(const TGBlock *block, PetscInt face, PetscInt other, PetscReal contrast)
 {
   if (other < 0 || other > block->count || block->h[other] == 0) return true;
@@ -152,7 +153,8 @@ static PetscReal FindJump(const TGBlock *block, PetscReal range)
     const TGIndex   cell     = block->first + face - 1;
     const PetscReal contrast = cell < JUMP_REACH || cell + JUMP_REACH >= block->n ? end_contrast : jump_contrast;
 
-    if (fabs(block->y[face + 1] - block->y[face]) > jump_share * range && StandsOut(block, face, face - JUMP_REACH, contrast) && StandsOut(block, face, face + JUMP_REACH, contrast))
+    if (fabs(block->y[face + 1] - block->y[face]) > jump_share * range &&
+        StandsOut(block, face, face - JUMP_REACH, contrast) && StandsOut(block, face, face + JUMP_REACH, contrast))
       return block->x[face] + block->h[face] / 2;
   }
   return INFINITY;

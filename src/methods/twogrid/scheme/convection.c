@@ -119,8 +119,8 @@ void TGConvectionFaces(TGScheme *scheme)
   Kernels(scheme)->cells(block, work, eps_squared, weighted);
 }
 
-/* The centroid of the weight that an inflow end's row gives its cell, in widths of the cell: from 1/3 down to 1/P. It is
-   R / (1/2 + P R), with R = (e^P - 1 - P - P^2/2) / P^3. */
+/* The centroid of the weight that an inflow end's row gives its cell, in widths of the cell: from 1/3 down to 1/P. It
+   is R / (1/2 + P R), with R = (e^P - 1 - P - P^2/2) / P^3. */
 static PetscReal Centroid(PetscReal peclet)
 {
   const PetscReal P = peclet;
@@ -143,12 +143,13 @@ static void CloseInflowEnd(TGScheme *scheme, TGEnd end, PetscReal added)
 
   if (face < 0 || !scheme->equation->ends[end].evaluate || !(inward * middle->g_du[face] > 0)) return;
 
-  const PetscReal h = block->h[face], kept = work->kept[face], peclet = fabs(middle->g_du[face] / work->end_diagonal[end]);
+  const PetscReal h = block->h[face], kept = work->kept[face],
+                  peclet = fabs(middle->g_du[face] / work->end_diagonal[end]);
   /* The move fades out with the flow, which keeps the row continuous. */
-  const PetscReal move = Centroid(peclet) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
-  const PetscReal move_by_u = move * h * middle->g_u[face] / 2;
+  const PetscReal move          = Centroid(peclet) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
+  const PetscReal move_by_u     = move * h * middle->g_u[face] / 2;
   const PetscReal move_by_slope = move * inward * (middle->g_du[face] - cell.term->g_du[node]);
-  PetscReal      *in_row = end == TG_END_LEFT ? block->above : block->below;
+  PetscReal      *in_row        = end == TG_END_LEFT ? block->above : block->below;
   const PetscReal entry = in_row[face], raised = entry / kept + move_by_u + move_by_slope;
 
   in_row[face] = in_row[OtherCopy(cell, end)] = raised;
