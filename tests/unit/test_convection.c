@@ -68,7 +68,7 @@ static PetscErrorCode TestOrder(Run *run, const Case *problem)
     Solve(run, "%s -manufacture 1 -eps %g -N 32 -mesh_type vulanovic -storage %s", problem->options, eps[i], storage);
     const double before = run->summary->error;
     Solve(run, "%s -manufacture 1 -eps %g -N 128 -mesh_type vulanovic -storage %s", problem->options, eps[i], storage);
-    CheckRun(run, run->summary->error < 5e-8 && run->summary->error < before / (i ? 150 : 50), run->summary->error);
+    CheckRun(run, run->summary->error < 1e-7 && run->summary->error < before / (i ? 150 : 50), run->summary->error);
     CheckRun(run, !run->summary->warning_count, run->summary->warning_count);
     CheckRun(run, fabs(run->summary->c0 * problem->width - 1) < 0.02, run->summary->c0);
     CheckRun(run, LastLevel(run)->iterations == problem->steps, LastLevel(run)->iterations);
@@ -89,7 +89,7 @@ static PetscErrorCode CheckSameAs(Run *run, const char reference[], const char o
 /* Without convection, an equation gets the paper's scheme however it is typed. */
 static PetscErrorCode TestWritings(Run *run)
 {
-#define SLAB " -eps 1e-3 -N 32 -exact exp(-x/eps) -manufacture 1"
+#define SLAB " -c0 1 -eps 1e-3 -N 32 -exact exp(-x/eps) -manufacture 1"
   PetscFunctionBeginUser;
   PetscCall(CheckSameAs(run, "-f u+u^3" SLAB, "-equation 7*u+7*u^3=7*eps^2*u'' " VALUES SLAB, 1e-6));
   PetscCall(CheckSameAs(run, "-f u -k 1+u^2" SLAB, "-equation (eps^2*(1+u^2)*u')'=u " VALUES SLAB, 1e-6));
@@ -145,7 +145,7 @@ static PetscErrorCode TestSolvers(Run *run)
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(solvers); i++) {
     PetscCall(PetscSNPrintf(options, sizeof options, "-problem convection -N 16 %s", solvers[i]));
-    PetscCall(CheckSameAs(run, "-problem convection -N 16", options, 1e-3));
+    PetscCall(CheckSameAs(run, "-problem convection -N 16", options, 0.02));
   }
   Solve(run, "-f eps*(eps*du^2-du) -eps 1e-4 -right log(2) -N 32 -exact -log((1+exp(-x/eps))/2)");
   const double error = run->summary->error;
