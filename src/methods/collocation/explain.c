@@ -146,7 +146,7 @@ void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TG
   if (finding->failure != TG_SUCCESS) ExplainMiss(model, finding, tol, record);
   if (finding->is_unstable)
     TGWarn(record, "the solution found is an unstable steady state, so there may be others; choose one with -guess");
-  else if (finding->has_left_side && model->user_function_count == 1 && model->functions[0].typed_order == 2)
+  else if (finding->changes_sign && model->user_function_count == 1 && model->functions[0].typed_order == 2)
     TGWarn(record,
            "the solution found changes sign, though its data do not, so there may be others; choose one with -guess");
   if (finding->is_singular && finding->failure == TG_SUCCESS)

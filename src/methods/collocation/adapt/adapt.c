@@ -21,9 +21,9 @@ static const PetscReal least_target = 1e-16, rough_margin = 1000;
 /* A function is beyond zero by more than a poor mesh explains at this part of its size. */
 static const PetscReal far_overshoot = 0.05;
 
-/* A layer is found within so many rounds with tails this large. */
+/* Around a layer or a jump, the cells with tails this large grow narrower within so many rounds. */
 static const PetscReal blind_tail = 0.1;
-enum { MOST_BLIND_ROUNDS = 5 };
+enum { MOST_BLIND_ROUNDS = 3 };
 
 enum { STALLED_ROUNDS = 3, MOST_UNSETTLED = 2, PATIENT_CHECKS = 2 };
 
@@ -43,7 +43,7 @@ TGAdaptation TGPassingAdaptation(PetscReal tol)
 
 typedef struct {
   TGAdaptation *aims;
-  PetscReal     last_tail, history[STALLED_ROUNDS + 1];
+  PetscReal     last_tail, blind_width, history[STALLED_ROUNDS + 1];
   PetscInt      rounds, rounds_unchecked, blind_rounds, checks, unsettled;
   PetscInt      progress_cells, progress_checks; /* when the estimate last halved */
   PetscReal     progress_estimate;
@@ -182,13 +182,17 @@ static bool IsBeyondMirror(TGEngine *engine)
 static PetscErrorCode RefineByTails(TGEngine *engine, Progress *progress)
 {
   const TGSpline *spline = &engine->spline;
-  PetscReal       widest = 0;
+  PetscReal       widest = 0, widest_blind = 0;
 
   PetscFunctionBegin;
-  progress->blind_rounds = progress->last_tail > blind_tail ? progress->blind_rounds + 1 : 0;
-  for (PetscInt cell = 0; progress->blind_rounds > MOST_BLIND_ROUNDS && cell < spline->cells; cell++)
-    widest = fmax(widest, spline->widths[cell]);
-  for (PetscInt cell = 0; widest > 0 && cell < spline->cells; cell++) {
+  for (PetscInt cell = 0; cell < spline->cells; cell++) {
+    widest = PetscMax(widest, spline->widths[cell]);
+    if (engine->tails[cell] > blind_tail) widest_blind = PetscMax(widest_blind, spline->widths[cell]);
+  }
+  const bool closes_in   = widest_blind < progress->blind_width / 3;
+  progress->blind_rounds = closes_in ? 0 : progress->blind_rounds + 1;
+  if (closes_in && widest_blind > 0) progress->blind_width = widest_blind;
+  for (PetscInt cell = 0; progress->blind_rounds > MOST_BLIND_ROUNDS && cell < spline->cells; cell++) {
     if (spline->widths[cell] <= widest / 2) continue;
     PetscCall(TGCutsDivide(&engine->cuts, spline, cell, 2));
     engine->tails[cell] = 0;
@@ -228,8 +232,11 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
 
 static PetscErrorCode TakeRounds(TGEngine *engine, TGAdaptation *aims, TGStrictness strictness, bool *is_solved)
 {
-  Progress progress = {
-      .aims = aims, .last_tail = 1, .progress_estimate = INFINITY, .progress_cells = PETSC_MAX_INT / FUTILE_GROWTH};
+  Progress progress = {.aims              = aims,
+                       .last_tail         = 1,
+                       .blind_width       = INFINITY,
+                       .progress_estimate = INFINITY,
+                       .progress_cells    = PETSC_MAX_INT / FUTILE_GROWTH};
 
   PetscFunctionBegin;
   engine->failure          = TG_SUCCESS;

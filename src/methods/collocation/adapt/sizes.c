@@ -6,6 +6,10 @@
    by less than this part of the tolerance, since the jump's place is known no better. */
 static const PetscReal jump_zone = 0.25;
 
+/* A sharp jump that is a little out of place starts a layer, whose slope is larger by the layer's thinness. So it is
+   placed to this part of the size, whatever the tolerance. */
+static const PetscReal sharp_jump_zone = 1e-13;
+
 /* The powers of a width stay above 10 to minus this. */
 static const PetscReal exponent_range = 200;
 
@@ -154,11 +158,14 @@ static void Excuse(TGSizes *sizes, const TGSpline *spline, PetscInt g, PetscReal
   const PetscReal *lower    = sizes->own + gauge.below * spline->cells;
   PetscReal       *weights  = sizes->weights + g * spline->cells;
 
+  const PetscReal zone =
+      isinf(sizes->jump_tol) ? fmin(jump_zone * sizes->tol, sharp_jump_zone) : jump_zone * sizes->tol;
+
   if (may_jump) (void)TGGaugePeaks(gauge, spline, spline->values, sizes->scratch);
   for (PetscInt cell = 0; cell < spline->cells; cell++) {
     const PetscReal h = spline->widths[cell];
 
-    if (h < least_width || (may_jump && sizes->scratch[cell] * h < jump_zone * sizes->tol * lower[cell])) {
+    if (h < least_width || (may_jump && sizes->scratch[cell] * h < zone * lower[cell])) {
       weights[cell] *= h < least_width ? 0 : fmin(1, sizes->tol / sizes->jump_tol);
       sizes->has_excuses = true;
     }

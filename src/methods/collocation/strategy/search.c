@@ -86,7 +86,7 @@ static const Attempt attempts[] = {
     {"marching in time", TGMarch, IN_TIME | FOR_DOUBTS, false},
     {"continuation from the other start", TGContinueInTops, OTHER_START, false},
     {"marching from the other start", TGMarch, OTHER_START | IN_TIME | FOR_DOUBTS, false},
-    {"a curved start", SolveDirectly, BENT, false},
+    {"a curved start", SolveDirectly, BENT | FOR_DOUBTS, false},
     {"Newton's method with little damping", SolveBoldly, BOLD, true},
     {"Newton's method with no damping", SolveUndamped, BOLD, true},
     {"a start that is higher by 1", SolveDirectly, LIFTED, true},
@@ -269,7 +269,8 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With no guess, a solution is doubted if it is unstable, or has left the side of zero that its data keep to. */
+/* With no guess, a solution is doubted if it is unstable, or has left the side of zero that its data keep to,
+   or if a constant has left that of its start. */
 static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
 {
   const TGModel *model = engine->model;
@@ -281,6 +282,9 @@ static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
   for (PetscInt j = 0; j < count; j++) found->has_collapsed &= engine->sizes.largest[model->functions[j].first] == 0;
   if (search->start.given || model->is_linear || TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   found->is_unstable = TGIsUnstable(engine);
+  for (PetscInt c = 0; c < model->user_constant_count; c++)
+    found->has_left_side |= model->constants[c].start * engine->spline.values[TGConstantsAt(&engine->spline) + c] < 0;
+
   for (PetscInt j = 0; j < count; j++) any_below |= is_below[j] = TGHasLeftSide(engine, j, 1);
   if (!any_below || engine->equations.easing.mirrors) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt j = 0; j < count; j++) is_above[j] = TGHasLeftSide(engine, j, -1);
@@ -289,6 +293,7 @@ static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
     const PetscReal sign = SignToKeep(search, engine, j);
 
     found->has_left_side = sign != 0 && (sign > 0 ? is_below : is_above)[j] && TGSourcesKeepSide(engine, j, sign);
+    found->changes_sign  = found->has_left_side && is_below[j] && is_above[j];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

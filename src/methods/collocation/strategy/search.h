@@ -22,7 +22,7 @@ typedef struct {
   unsigned    form;    /* the best's */
   TGFailure   failure; /* the best's; or with none, that of the first attempt */
   PetscReal   failure_x, failure_u;
-  bool        is_singular, is_unstable, has_left_side, has_collapsed;
+  bool        is_singular, is_unstable, has_left_side, changes_sign, has_collapsed;
   const char *detour; /* how it was reached, if that may have led to another branch than the start's */
   PetscReal   end_layer;
   TGTally     tally;

@@ -50,6 +50,28 @@ static bool HasMaximumPrinciple(const TGCollocation *system)
          model->user_constant_count == 0;
 }
 
+/* Whether some cell by itself holds a growing mode, which a flat solution's mesh may be too coarse to show. */
+static bool HasUnstableCell(const TGEngine *engine, PetscReal *const jacobian[], PetscInt row)
+{
+  const TGEquations *equations = &engine->equations;
+  const TGSpline    *mesh      = engine->check.mesh;
+
+  for (PetscInt cell = 0; engine->model->functions[0].order == 2 && cell < mesh->cells; cell++) {
+    PetscInt p = cell * TG_K;
+
+    for (; p < (cell + 1) * TG_K; p++) {
+      const PetscReal inertia = TGInertia(equations, jacobian, row, p);
+      const PetscReal growth  = -TGEntryValue(equations, jacobian, row, 0, p) / inertia;
+
+      if (!(growth > 2 * PetscSqr(PETSC_PI / mesh->widths[cell]) +
+                         PetscSqr(TGEntryValue(equations, jacobian, row, 1, p) / inertia)))
+        break;
+    }
+    if (p == (cell + 1) * TG_K) return true;
+  }
+  return false;
+}
+
 /* By that principle, a steady state is stable just if a positive source raises it everywhere. */
 bool TGIsUnstable(TGEngine *engine)
 {
@@ -64,6 +86,7 @@ bool TGIsUnstable(TGEngine *engine)
   if (!HasMaximumPrinciple(system)) return false;
   /* Neither the equation nor an end can feed a disturbance. */
   if (!TGHolds(equations, row, 0) && !TGHolds(equations, 0, 0) && !engine->has_slope_conditions) return false;
+  if (HasUnstableCell(engine, jacobian, row)) return true;
   memset(engine->trial, 0, (size_t)TGSplineLength(mesh) * sizeof(PetscReal));
   for (PetscInt p = 0; p < mesh->cells * TG_K; p++) {
     const PetscReal inertia = TGInertia(equations, jacobian, row, p),
