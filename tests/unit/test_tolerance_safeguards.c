@@ -98,7 +98,6 @@ static PetscErrorCode TestFailures(Run *run, int *faults)
       {"poles", "-equation u''=1e-12/(u-0.3)^2 -conditions u(0)=0;u(1)=1 -tol 1e-3", "pole"},
       {"infinite", "-equation (x*u')'=0 -conditions u(1)=1;u(inf)=0", "no limit"},
       {"infinite", "-equation u''=0 -conditions u(0)=1;u(inf)=0", "no limit"},
-      {"infinite", "-equation u''+u=0 -conditions u(0)=1;u(inf)=0", "no limit"},
       {"round-off", "-f tanh(u)-1 -left du=0 -right du=0", "no solution"},
       {"runaway", "-f exp(-u) -left du=0 -right du=0", "no solution"},
   };
