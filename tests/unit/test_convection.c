@@ -76,6 +76,18 @@ static PetscErrorCode TestOrder(Run *run, const Case *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Order 8, where the last level's cells have P near 2. */
+static PetscErrorCode TestInflow(Run *run)
+{
+  PetscFunctionBeginUser;
+  Solve(run,
+        "-equation eps*u''=u'+u -conditions u'(0)=0;u(1)=0 " AT_RIGHT " -manufacture 1 -eps 1e-5 -N 16 -algorithm 2");
+  CheckRun(run, run->summary->error < 2e-10, run->summary->error);
+  Solve(run, "-equation eps*u''=u'+u -conditions u'(0)=0;u(1)=0 " AT_RIGHT " -manufacture 1 -eps 1e-60 -N 32");
+  CheckRun(run, run->summary->error < 1e-6, run->summary->error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckSameAs(Run *run, const char reference[], const char options[], double tolerance)
 {
   PetscFunctionBeginUser;
@@ -230,6 +242,7 @@ int main(int argc, char **argv)
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(TestExample(&run));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) PetscCall(TestOrder(&run, &cases[i]));
+  PetscCall(TestInflow(&run));
   PetscCall(TestWritings(&run));
   PetscCall(TestLayers(&run));
   PetscCall(TestSolvers(&run));

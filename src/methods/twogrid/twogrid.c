@@ -56,7 +56,7 @@ static PetscErrorCode SolveWithParts(const TGPlan *plan, const TGRun *run, Parts
     PetscCall(TGSolveLevels(run, plan, parts->scheme, &grading.rule, TGUsualStart(plan->request.model, start),
                             &parts->last, &outcome->restart));
   PetscCall(TGSchemeCheck(run->comm, parts->scheme));
-  if (TGFailed(run) && parts->scheme->convection && !TGPlanLevels(plan)->adaptive)
+  if (run->record->summary.reason == TG_DIVERGED_NEWTON && parts->scheme->convection && !TGPlanLevels(plan)->adaptive)
     TGWarn(
         run->record,
         "if the solution has a layer inside the interval, no fixed mesh resolves it; use -tol, or -mesh_type adaptive");

@@ -120,13 +120,12 @@ void TGConvectionFaces(TGScheme *scheme)
 }
 
 /* The centroid of the weight that an inflow end's row gives its cell, in widths of the cell: from 1/3 down to 1/P. It
-   is R / (1/2 + P R), with R = (e^P - 1 - P - P^2/2) / P^3. */
-static PetscReal Centroid(PetscReal peclet)
+   is found from the share that was kept, so that the row is exact for a parabola. */
+static PetscReal Centroid(PetscReal peclet, PetscReal kept)
 {
-  const PetscReal P = peclet;
-  const PetscReal R = P < 1e-2 ? 1.0 / 6 + P / 24 : (expm1(fmin(P, 100)) - P - P * P / 2) / (P * P * P);
+  const PetscReal centroid = (kept * (1 + peclet / 2) - 1) / (kept * peclet);
 
-  return P < 100 ? R / (0.5 + P * R) : 1 / P;
+  return fmax(0, fmin(centroid, fmin(1.0 / 3, 1 / peclet)));
 }
 
 /* Where the flow comes in at an end whose condition has u', the end's row keeps only 1 - |s| of its cell, and yet it
@@ -146,7 +145,7 @@ static void CloseInflowEnd(TGScheme *scheme, TGEnd end, PetscReal added)
   const PetscReal h = block->h[face], kept = work->kept[face],
                   peclet = fabs(middle->g_du[face] / work->end_diagonal[end]);
   /* The move fades out with the flow, which keeps the row continuous. */
-  const PetscReal move          = Centroid(peclet) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
+  const PetscReal move = Centroid(peclet, kept) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
   const PetscReal move_by_u     = move * h * middle->g_u[face] / 2;
   const PetscReal move_by_slope = move * inward * (middle->g_du[face] - cell.term->g_du[node]);
   PetscReal      *in_row        = end == TG_END_LEFT ? block->above : block->below;

@@ -1,8 +1,8 @@
 #include "base/simd.h"
 #include "methods/twogrid/scheme/convection.h"
 
-/* Beyond this Péclet number the series below would overflow, and nothing is kept at the nodes anyway. */
-static const double greatest_peclet = 1e30;
+/* The series below stops growing at this Péclet number, so as not to overflow. Its size has long ceased to matter. */
+static const double greatest_peclet = 1e6;
 
 TG_INLINE void PrepareOf(TGBlock *block, TGConvectionWork *work, double eps_squared, bool weighted)
 {
@@ -40,7 +40,7 @@ TG_INLINE Vector KeptShare(Vector peclet)
   const Vector high = Fma(square, Broadcast(1.0 / 40320), Fma(P, Broadcast(1.0 / 5040), Broadcast(1.0 / 720)));
   const Vector R    = Fma(square * square, high, low);
 
-  return (R + R) / Fma(P, R, Broadcast(1));
+  return (R + R) / Fma(peclet, R, Broadcast(1));
 }
 
 TG_INLINE void CellsOf(TGBlock *block, TGConvectionWork *work, double eps_squared, bool weighted)

@@ -68,7 +68,7 @@ static void AddEarlier(void *context, TGScheme *scheme)
   const TGField *earlier = context;
   TGBlock       *block   = &scheme->block;
   const PetscInt rows = block->shape.rows, shift = block->shift;
-  PetscReal      in_order[TG_TILE_SIZE + 2];
+  PetscReal      in_order[TG_TILE_SIZE + 2] = {0};
 
   for (PetscInt p = 0; shift == 0 && p < block->count; p++)
     block->y[p] += EarlierCorrection(earlier, (TGIndex)block->index[p]);
