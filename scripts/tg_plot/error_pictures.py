@@ -22,9 +22,11 @@ class Point(NamedTuple):
     seconds: float
     error: float
     estimated: bool
+    relative: bool
 
 
 def points_of(run: Run, each_level: bool) -> Iterator[Point]:
+    """A level's estimate is absolute. A run's own is relative, and is drawn where tg's table has it, or no other."""
     record = run.record
     settings = {key: text for key, text in run.settings.items() if key not in ALONG_A_CURVE}
     if each_level:
@@ -32,10 +34,12 @@ def points_of(run: Run, each_level: bool) -> Iterator[Point]:
     else:
         parts = [({}, [record, record["levels"][-1]])]
     for extra, holders in parts:
-        found = [(key, holder[key]) for key in ("error", "error_estimate") for holder in holders if holder.get(key)]
-        if found and found[0][1] > 0:
-            key, error = found[0]
-            yield Point({**settings, **extra}, int(record["N"]), float(record["seconds"]), error, key != "error")
+        sources = [("error", holder) for holder in holders]
+        sources += [("error_estimate", holder) for holder in (holders if record["tol"] else holders[::-1])]
+        key, holder = next(((key, holder) for key, holder in sources if holder.get(key)), ("", record))
+        if key and holder[key] > 0:
+            yield Point({**settings, **extra}, int(record["N"]), float(record["seconds"]), holder[key],
+                        estimated=key != "error", relative=key != "error" and holder is record)
 
 
 def read_points(path: Path, each_level: bool) -> list[Point]:
@@ -47,17 +51,19 @@ def read_points(path: Path, each_level: bool) -> list[Point]:
         return points
 
 
-def draw_curves(figure: Any, paths: list[Path], along: str, each_level: bool) -> tuple[Any, list[list[Point]]]:
-    """A curve for each choice of the settings that vary; the title has those that do not."""
-    points = [point for path in paths for point in read_points(path, each_level)]
-    settings = [point.settings for point in points]
-    varying = varying_keys(settings)
+def label_of(points: list[Point]) -> str:
+    estimated = {point.estimated for point in points}
+    quantity = "maximum error / max(1, max |u|)" if points[0].relative else "maximum error"
+    return quantity + ("" if True not in estimated else ", estimated" if len(estimated) == 1
+                       else ", estimated for some")
+
+
+def draw_curves(axes: Any, points: list[Point], varying: list[str], along: str) -> list[list[Point]]:
+    """A curve for each choice of the settings that vary."""
     curves: dict[tuple[str | None, ...], list[Point]] = {}
     for point in points:
         curves.setdefault(tuple(map(point.settings.get, varying)), []).append(point)
 
-    figure.set_size_inches(9 if varying else 6.5, max(4.8, 0.22 * len(curves)))
-    axes = figure.add_subplot()
     for style, curve in enumerate(curves.values()):
         curve.sort(key=lambda point: (point.N, -point.error))
         axes.loglog([getattr(point, along) for point in curve], [point.error for point in curve],
@@ -65,12 +71,22 @@ def draw_curves(figure: Any, paths: list[Path], along: str, each_level: bool) ->
                     marker=MARKERS[style % len(MARKERS)], markersize=6, markerfacecolor="none")
     if varying:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small", frameon=False)
-    axes.set_title(describe_shared(settings, ["problem", "mesh_type", "algorithm", "eps"]), fontsize="medium")
-    estimated = {point.estimated for point in points}
-    axes.set_ylabel("maximum error" + ("" if True not in estimated else ", estimated" if len(estimated) == 1
-                                       else ", estimated for some"))
+    axes.set_ylabel(label_of(points))
     axes.grid(alpha=0.3)
-    return axes, list(curves.values())
+    return list(curves.values())
+
+
+def draw_panels(figure: Any, paths: list[Path], along: str, each_level: bool) -> list[tuple[Any, list[list[Point]]]]:
+    """Absolute and relative errors share no axis. The title has the settings that do not vary."""
+    points = [point for path in paths for point in read_points(path, each_level)]
+    settings = [point.settings for point in points]
+    varying = varying_keys(settings)
+    kinds = sorted({point.relative for point in points})
+    panels = [(axes, draw_curves(axes, [point for point in points if point.relative == relative], varying, along))
+              for relative, axes in zip(kinds, figure.subplots(len(kinds), squeeze=False)[:, 0])]
+    figure.set_size_inches(9 if varying else 6.5, len(panels) * max(4.8, *(0.22 * len(curves) for _, curves in panels)))
+    panels[0][0].set_title(describe_shared(settings, ["problem", "mesh_type", "algorithm", "eps"]), fontsize="medium")
+    return panels
 
 
 def draw_reference_slopes(axes: Any, curves: list[list[Point]]) -> None:
@@ -92,15 +108,15 @@ def draw_reference_slopes(axes: Any, curves: list[list[Point]]) -> None:
 
 
 def plot_convergence(figure: Any, arguments: argparse.Namespace) -> None:
-    axes, curves = draw_curves(figure, arguments.files, "N", arguments.levels)
-    draw_reference_slopes(axes, curves)
-    sizes = sorted({point.N for curve in curves for point in curve})
-    ticks = sizes[::math.ceil(len(sizes) / 10)]
-    axes.set_xticks(ticks, [str(size) for size in ticks])
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel("N (coarse intervals)")
+    for axes, curves in draw_panels(figure, arguments.files, "N", arguments.levels):
+        draw_reference_slopes(axes, curves)
+        sizes = sorted({point.N for curve in curves for point in curve})
+        ticks = sizes[::math.ceil(len(sizes) / 10)]
+        axes.set_xticks(ticks, [str(size) for size in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_xlabel("N (coarse intervals)")
 
 
 def plot_time(figure: Any, arguments: argparse.Namespace) -> None:
-    axes, _ = draw_curves(figure, arguments.files, "seconds", each_level=False)
-    axes.set_xlabel("wall time (s)")
+    for axes, _ in draw_panels(figure, arguments.files, "seconds", each_level=False):
+        axes.set_xlabel("wall time (s)")

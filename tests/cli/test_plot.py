@@ -103,6 +103,18 @@ class Plot(Drawing):
         self.report("-f u-1 -eps 1e-2 -N 16,32")
         self.assertIn("estimated", self.draw("convergence report.json --levels")[0].get_ylabel())
 
+    def test_a_relative_estimate_shares_no_axis_with_errors(self):
+        fin = "-f 10*(u-293) -interval 0,0.5 -left 373 -right du=0 "
+        exact = " -exact 293+80*cosh(sqrt(10)*(0.5-x))/cosh(sqrt(10)*0.5)"
+        errors = [run["error"] for run in self.report(fin + "-N 16,32" + exact)["runs"]]
+        relative = self.solve(fin + "-tol 1e-6")["error_estimate"]
+        for name in ("fixed.json", "fixed.csv"):
+            self.tg(fin + f"-N 16,32 -report {name}")
+            upper, lower = self.draw(f"convergence {name} report.json")
+            np.testing.assert_allclose(upper.lines[0].get_ydata(), errors, rtol=0.3)
+            self.assertEqual(list(lower.lines[0].get_ydata()), [relative])
+            self.assertEqual(["max |u|" in axes.get_ylabel() for axes in (upper, lower)], [False, True])
+
     def legend(self, axes):
         return axes.get_legend_handles_labels()[1]
 
