@@ -98,12 +98,34 @@ static void SayWhatIsLeft(Job *job)
   if (unwritten) ConsoleSay(&job->console, "note", "%zu must be solved again to write their solutions", unwritten);
 }
 
+static PetscErrorCode CheckOutputAvoidsReport(Job *job)
+{
+  const Request *request = &job->request;
+
+  PetscFunctionBegin;
+  for (size_t run = 0; run < job->study.run_count; run++) {
+    RequestOutputPath(request, run, job->study.run_count, EmptyScratch(job));
+    TGCheckInput(!IsSamePlace(TextString(&job->scratch), request->report_path), PETSC_COMM_SELF,
+                 "-output %s would write run %zu over the report, %s; give one of them another name",
+                 request->output_path, run + 1, request->report_path);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RemoveStaleFiles(Job *job)
+{
+  const size_t removed = JournalRemoveStaleFiles(&job->journal, job->tasks);
+
+  if (removed) ConsoleSay(&job->console, "note", "old solution files removed, to be written anew: %zu", removed);
+}
+
 /* Rank 0 only. */
 static PetscErrorCode OpenFiles(Job *job)
 {
   const Request *request = &job->request;
 
   PetscFunctionBegin;
+  if (request->report_path && request->output_path) PetscCall(CheckOutputAvoidsReport(job));
   if (request->report_path) {
     PetscCheck(JournalOpen(&job->journal, EmptyScratch(job)), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "-report %s: %s",
                request->report_path, TextString(&job->scratch));
@@ -111,6 +133,7 @@ static PetscErrorCode OpenFiles(Job *job)
   if (request->resume) PetscCall(JournalResume(&job->journal, job->tasks));
   if (request->output_path) PetscCall(CheckOutput(job));
   if (request->resume) SayWhatIsLeft(job);
+  if (request->resume && request->output_path) RemoveStaleFiles(job);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,6 +185,7 @@ static Status SolveRun(Job *job, size_t run)
 
   const Status status  = Agree(job, RunSolve(job, run));
   const char  *failure = status ? TextString(&job->failure.message) : NULL;
+  job->has_solved      = job->has_solved || !status;
   if (!status || IsOnlyMarked(job, status)) return JobAgree(job, FinishRun(job, run, failure));
   ConsoleSay(&job->console, "error", "%s", failure);
   return status;
@@ -257,7 +281,7 @@ static Status RunStudy(Job *job)
   const Status concluding = JobAgree(job, job->rank == 0 ? Conclude(job, solving != STATUS_OK) : PETSC_SUCCESS);
   if (solving || concluding) return solving ? solving : concluding;
 
-  if (CountTasks(job, TASK_SOLVE)) WarnOfUnusedOptions(job);
+  if (job->has_solved) WarnOfUnusedOptions(job);
   for (size_t run = 0; run < job->journal.finished; run++) {
     if (job->journal.report.runs[run].converged) continue;
     if (job->tasks[run] != TASK_SOLVE) SayOutcome(job, run);

@@ -20,6 +20,7 @@ typedef struct {
   Journal     journal;
   Task       *tasks;        /* of each run */
   TGIndex    *finest_sizes; /* of each run; 0 where a tolerance decides */
+  bool        has_solved;   /* a run has ended without an error, so it is known which options are used */
   Text        scratch;      /* for a message or a path, in functions that an error may cut short */
 
   /* Of the run in hand. */

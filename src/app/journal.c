@@ -35,23 +35,30 @@ static bool HasErrors(const SolutionData *data)
 }
 
 /* Names say little: another study may have written the file, or this one while its runs had other numbers. */
+static bool WasWrittenWith(const char *path, const char *options, bool needs_errors)
+{
+  SolutionData data = {0};
+  Text         why  = {0};
+
+  const char *found =
+      SolutionDataRead(&data, path, NULL, NULL, &why) ? OptionListGet(&data.attributes, "options") : NULL;
+  const bool same = found && strcmp(found, options) == 0 && (!needs_errors || HasErrors(&data));
+  SolutionDataDestroy(&data);
+  TextDestroy(&why);
+  return same;
+}
+
 static bool HoldsSolution(const Journal *journal, size_t run, const char *path)
 {
-  SolutionData data    = {0};
-  OptionList   options = {0};
-  Text         wanted = {0}, why = {0};
+  OptionList options = {0};
+  Text       wanted  = {0};
 
   StudyRunOptions(journal->study, run, &options);
   OptionListPrint(&options, &wanted);
 
-  const char *found =
-      SolutionDataRead(&data, path, NULL, NULL, &why) ? OptionListGet(&data.attributes, "options") : NULL;
-  const bool holds =
-      found && strcmp(found, TextString(&wanted)) == 0 && (!journal->request->output.with_error || HasErrors(&data));
-  SolutionDataDestroy(&data);
+  const bool holds = WasWrittenWith(path, TextString(&wanted), journal->request->output.with_error);
   OptionListDestroy(&options);
   TextDestroy(&wanted);
-  TextDestroy(&why);
   return holds;
 }
 
@@ -154,6 +161,28 @@ PetscErrorCode JournalResume(Journal *journal, Task tasks[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+size_t JournalRemoveStaleFiles(const Journal *journal, const Task tasks[])
+{
+  const Resumed *resumed = &journal->resumed;
+  size_t         removed = 0;
+  Text           was = {0}, is = {0};
+
+  for (size_t run = 0; resumed->file_options && run < resumed->old_run_count; run++) {
+    if (!resumed->file_options[run]) continue;
+    TextTruncate(&was, 0);
+    TextTruncate(&is, 0);
+    RequestOutputPath(journal->request, run, resumed->old_run_count, &was);
+    RequestOutputPath(journal->request, run, journal->study->run_count, &is);
+
+    const bool is_kept = run < journal->study->run_count && tasks[run] != TASK_SOLVE && resumed->runs[run].output;
+    if (is_kept && strcmp(was.data, is.data) == 0) continue;
+    removed += WasWrittenWith(was.data, resumed->file_options[run], false) && unlink(was.data) == 0;
+  }
+  TextDestroy(&was);
+  TextDestroy(&is);
+  return removed;
+}
+
 static void CountRun(Journal *journal)
 {
   const size_t run  = journal->finished++;
@@ -228,6 +257,10 @@ PetscErrorCode JournalDestroy(Journal *journal)
   for (size_t run = 0; journal->resumed.runs && run < journal->study->run_count; run++) {
     RunDestroy(&journal->resumed.runs[run]);
   }
+  for (size_t run = 0; journal->resumed.file_options && run < journal->resumed.old_run_count; run++) {
+    free(journal->resumed.file_options[run]);
+  }
+  PetscCall(PetscFree(journal->resumed.file_options));
   PetscCall(PetscFree(journal->resumed.runs));
   ReportDestroy(&journal->report);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -30,6 +30,9 @@ bool JournalOpen(Journal *journal, Text *why);
 /* Takes over the runs of the report file, if there is one, and their solution files, and sets each run's task.
    Refuses a file that is damaged, or belongs to another study. */
 PetscErrorCode JournalResume(Journal *journal, Task tasks[]);
+/* After JournalResume(): removes the old runs' files that no run took over, since those runs are solved again under
+   other names. Returns how many. */
+size_t JournalRemoveStaleFiles(const Journal *journal, const Task tasks[]);
 /* Each counts the next run as finished, and gives it its orders: the old report's, or the one that was just added. */
 void JournalKeepRun(Journal *journal);
 void JournalFinishRun(Journal *journal);

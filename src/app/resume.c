@@ -16,6 +16,7 @@ typedef struct {
   OptionList   given, current;
   Reader       reader; /* holds the old parameters */
   Study        old;
+  char        *defaults[AXIS_COUNT]; /* what the old runs had, where only the new study gives the option */
   size_t       extents[AXIS_COUNT], *places[AXIS_COUNT];
   bool        *taken[AXIS_COUNT]; /* by position in the new study, since a list may repeat a value */
   Text        *why;
@@ -44,6 +45,42 @@ static bool IsList(const Study *study, const char *name)
   return strcasecmp(name, "param") == 0 || strcasecmp(name, "compare") == 0;
 }
 
+/* Appends the run's value on an axis before AXIS_SETTING, or nothing if no option of that axis would give it. */
+static void PrintValueOf(const RunRecord *run, const Study *study, Axis axis, Text *value)
+{
+  if (HasTolerance(run) && (axis == AXIS_N || axis == AXIS_ALGORITHM)) return;
+  if (axis != AXIS_TOL || HasTolerance(run)) FieldPrint(FieldFind(run_fields, StudyAxisName(study, axis)), run, value);
+}
+
+/* A default may depend on the problem, so only the runs can tell what it was. NULL unless they agree. */
+static char *FindDefault(const Study *study, const Report *old, Axis axis)
+{
+  Text shared = {0}, value = {0};
+  bool agree = true, is_first = true;
+
+  for (const RunRecord *run = old->runs; agree && run < old->runs + old->run_count; run++) {
+    if (!run->level_count) continue;
+    TextTruncate(&value, 0);
+    PrintValueOf(run, study, axis, &value);
+    if (is_first) TextAppend(&shared, TextString(&value));
+    is_first = false;
+    agree    = strcmp(TextString(&shared), TextString(&value)) == 0;
+  }
+
+  char *found = agree && shared.length ? CopyString(TextString(&shared)) : NULL;
+  TextDestroy(&shared);
+  TextDestroy(&value);
+  return found;
+}
+
+static bool GrewFromDefault(const Match *match, const char *name)
+{
+  for (Axis axis = 0; axis < AXIS_SETTING; axis++) {
+    if (match->defaults[axis] && strcasecmp(name, StudyAxisName(match->study, axis)) == 0) return true;
+  }
+  return false;
+}
+
 /* Compares the options that `names` has, but not yet the values of lists. */
 static bool CheckOptions(const Match *match, const OptionList *names)
 {
@@ -51,6 +88,7 @@ static bool CheckOptions(const Match *match, const OptionList *names)
     const char *name = names->items[i].name;
     const char *was = OptionListGet(&match->given, name), *is = OptionListGet(&match->current, name);
 
+    if (GrewFromDefault(match, name)) continue;
     if (!was || !is || (strcmp(was, is) != 0 && !IsList(match->study, name))) return FailOnOption(match, name);
   }
   return true;
@@ -109,7 +147,7 @@ static bool MatchLists(Match *match)
   const Study *study = match->study;
 
   for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
-    char *const *values = match->old.values[axis].items;
+    char *const *values = match->defaults[axis] ? &match->defaults[axis] : match->old.values[axis].items;
     char        *lone   = NULL;
 
     if (!study->values[axis].count) continue;
@@ -159,6 +197,26 @@ static bool LacksEstimate(const Match *match, const RunRecord *run)
          run->converged && !HasTolerance(run) && !isfinite(SampleOf(run, 0).error);
 }
 
+/* The options that the solution file of the old run at these positions was written with. */
+static char *OldFileOptions(const Match *match, const size_t positions[AXIS_COUNT])
+{
+  const Settings *settings = &match->study->settings;
+  OptionList      options  = {0};
+  Text            text     = {0};
+  size_t          run      = 0;
+
+  for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+    if (axis != AXIS_SETTING) run += positions[axis] * StudyStride(&match->old, axis);
+  }
+  StudyRunOptions(&match->old, run, &options);
+  if (settings->count) {
+    OptionListMerge(&options, &settings->items[match->places[AXIS_SETTING][positions[AXIS_SETTING]]].options);
+  }
+  OptionListPrint(&options, &text);
+  OptionListDestroy(&options);
+  return TextRelease(&text);
+}
+
 static bool PlaceRun(Match *match, const Request *request, RunRecord *run, Resumed *resumed)
 {
   const Study *study = match->study;
@@ -177,6 +235,9 @@ static bool PlaceRun(Match *match, const Request *request, RunRecord *run, Resum
   if (study->settings.count && !MatchSetting(match, run, positions[AXIS_SETTING])) return false;
   for (Axis axis = 0; axis < AXIS_COUNT; axis++)
     place += match->places[axis][positions[axis]] * StudyStride(study, axis);
+  if (run->output && request->output_path && !resumed->file_options[run->number - 1]) {
+    resumed->file_options[run->number - 1] = OldFileOptions(match, positions);
+  }
 
   const bool holds = KeepsItsStart(match, positions[AXIS_PARAM]) && !LacksEstimate(match, run) &&
                      run->point_count == RequestPointCount(request, study);
@@ -201,13 +262,19 @@ static PetscErrorCode MatchRuns(Match *match, const Request *request, Report *ol
   const Study *study = match->study;
 
   PetscFunctionBegin;
+  for (Axis axis = 0; axis < AXIS_SETTING; axis++) {
+    if (study->values[axis].count && !OptionListGet(&match->given, StudyAxisName(study, axis))) {
+      match->defaults[axis] = FindDefault(study, old, axis);
+    }
+  }
   if (!CheckOptions(match, &match->current) || !CheckOptions(match, &match->given) || !CheckParameters(match)) {
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   OptionListRemove(&match->given, "compare");
   PetscCall(StudyCreate(PETSC_COMM_SELF, &match->given, &match->reader.parameters, &match->old));
   resumed->old_run_count = match->old.run_count * OldSettingCount(study, old);
-  resumed->has_changed   = resumed->old_run_count != study->run_count;
+  PetscCall(PetscCalloc1(resumed->old_run_count, &resumed->file_options));
+  resumed->has_changed = resumed->old_run_count != study->run_count;
   for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
     match->extents[axis] = axis == AXIS_SETTING ? OldSettingCount(study, old) : StudyExtent(&match->old, axis);
     PetscCall(PetscCalloc2(match->extents[axis], &match->places[axis], StudyExtent(study, axis), &match->taken[axis]));
@@ -230,7 +297,10 @@ PetscErrorCode ResumeMatch(const Study *study, const Request *request, Report *o
   StudyRecordedOptions(study, &match.current);
 
   const PetscErrorCode error = MatchRuns(&match, request, old, resumed);
-  for (Axis axis = 0; axis < AXIS_COUNT; axis++) PetscCall(PetscFree2(match.places[axis], match.taken[axis]));
+  for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
+    free(match.defaults[axis]);
+    PetscCall(PetscFree2(match.places[axis], match.taken[axis]));
+  }
   PetscCall(StudyDestroy(&match.old));
   ReaderDestroy(&match.reader);
   OptionListDestroy(&match.given);

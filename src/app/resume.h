@@ -7,6 +7,7 @@
 typedef struct {
   RunRecord *runs;          /* one for each run of the study, with the number that it had, or 0 if there was none */
   size_t     old_run_count; /* of the study that wrote the report */
+  char     **file_options;  /* by old run: the options in the solution file that it wrote, or NULL */
   size_t     outdated;      /* the old runs that would now come out otherwise, and are left out */
   bool       has_changed;   /* the study is not the one that wrote the report */
 } Resumed;

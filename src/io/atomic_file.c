@@ -55,6 +55,32 @@ bool FollowLinks(const char *path, char target[PATH_MAX], Text *why)
   return FailToWrite(why, ELOOP);
 }
 
+typedef struct {
+  char        target[PATH_MAX];
+  struct stat folder;
+} Place;
+
+static bool FindPlace(const char *path, Place *place)
+{
+  char       folder[PATH_MAX + 1];
+  Text       why      = {0};
+  const bool followed = FollowLinks(path, place->target, &why);
+
+  TextDestroy(&why);
+  if (!followed) return false;
+  snprintf(folder, sizeof folder, "%.*s.", FolderLength(place->target), place->target);
+  return stat(folder, &place->folder) == 0;
+}
+
+bool IsSamePlace(const char *a, const char *b)
+{
+  Place one, other;
+
+  return FindPlace(a, &one) && FindPlace(b, &other) && one.folder.st_dev == other.folder.st_dev &&
+         one.folder.st_ino == other.folder.st_ino &&
+         strcmp(one.target + FolderLength(one.target), other.target + FolderLength(other.target)) == 0;
+}
+
 /* No name is used twice: another rank may still be removing the last one. */
 static int CreateTemporary(AtomicFile *file)
 {

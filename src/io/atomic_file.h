@@ -29,6 +29,8 @@ bool AtomicFileCheck(const char *path, double bytes, Text *why);
 int FolderLength(const char *path);
 /* Renaming onto a link would replace the link, and not the file that it leads to. */
 bool FollowLinks(const char *path, char target[PATH_MAX], Text *why);
+/* Whether writing to one path would replace the other, however they are spelled. Neither file need exist. */
+bool IsSamePlace(const char *a, const char *b);
 
 /* Names the temporary file that another rank opened and this one helps to write, or none if NULL. */
 void AtomicFileShare(const char *temporary);

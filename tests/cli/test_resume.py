@@ -43,6 +43,14 @@ class Growth(Waiting):
         self.check_growth("-N 8,8,16", "-N 16,8,8", [1, 2, 3])
         self.check_growth("-tol 1e-4", "-tol 1e-6,1e-4", [2])
 
+    def test_a_list_grows_from_its_default(self):
+        self.check_growth("-N 8,16", "-N 8,16 -mesh_type uniform,bakhvalov -algorithm 1,direct", [5, 6])
+        self.check_growth("-algorithm direct", "-algorithm direct -N 32,64 -eps 1e-2,1e-3", [2])
+        self.check_growth("-f u-1", "-f u-1 -tol 1e-6,1e-8", [2])
+        cells = self.solve("-f u-1")["N"]
+        self.refused(f"-f u-1 -N {cells} -report report.json -resume", "no -N")
+        self.refused("-f u-1 -tol 1e-6,1e-7 -report report.json -resume", "lost 1e-08")
+
     def test_a_single_run_gets_the_estimate_of_a_sweep(self):
         self.check_growth("-f u-1 -N 8", "-f u-1 -N 8,16", [])
         self.check_growth("-N 8", "-N 8,16", [1])
@@ -109,6 +117,22 @@ class Solutions(Case):
         last = (self.folder / "u-4.csv").stat()
         self.check_files(self.report("-f 'u - max(x , 1)' -N 4,8,12 -eps 0.1,0.01 -output u.csv -resume")["runs"])
         self.assertEqual((self.folder / "u-5.csv").stat().st_mtime_ns, last.st_mtime_ns)
+
+    def test_no_file_stays_under_its_old_number(self):
+        self.report("-f u-a -N 4 -param a=1 -output u.csv")
+        self.check_files(self.report("-f u-a -N 4 -param a=1,3 -output u.csv -resume")["runs"])
+        self.check_files(self.report("-f u-a -N 4 -param a=0.5,1:1:8 -output u.csv -resume")["runs"])
+        self.write("u-2.csv", "the user's own")
+        self.report("-f u-a -N 4 -param a=0.2,0.5,1:1:8 -output u.csv -resume")
+        self.assertEqual(self.files(), ["report.json", *(f"u-{run:02}.csv" for run in range(1, 11)), "u-2.csv"])
+
+    def test_a_solution_may_not_replace_the_report(self):
+        os.symlink(".", self.folder / "here")
+        os.symlink("r.csv", self.folder / "link.csv")
+        for clash in ("r.csv -output ./r.csv", "r.csv -output here/r.csv", "r.csv -output link.csv",
+                      "w-2.csv -output w.csv -eps 0.1,0.01"):
+            self.refused(f"-N 4 -report {clash}", "over the report")
+        self.assertEqual(self.files(), ["here", "link.csv"])
 
     def test_a_missing_file_is_of_the_same_branch(self):
         study = "-f -a*exp(u) -guess 2*sin(pi*x) -N 32 -param a=3,2,1.5,1,0.7,0.5 -output u.csv"
