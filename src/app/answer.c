@@ -6,7 +6,7 @@
 
 bool ShowsOverview(const Study *study, bool has_tolerance)
 {
-  if (study->branch || study->settings.count) return false;
+  if ((study->branch && study->run_count > 1) || study->settings.count) return false;
   return study->run_count == 1 || (has_tolerance && !OptionListGet(study->given, "eval"));
 }
 

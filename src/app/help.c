@@ -67,6 +67,8 @@ PetscErrorCode PrintHelp(MPI_Comm comm, const OptionList *given)
   else {
     PetscCall(PetscPrintf(comm, "%s", introduction));
     if (strcasecmp(topic, "intro") != 0) PetscCall(PrintOwnOptions(comm));
+    /* Or PETSc would add the options that it reads as it ends. */
+    PetscCall(DatabaseSet("help", NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -201,7 +201,10 @@ void Tabulate(const Study *study, const Report *report, Document *document)
   else TabulateRun(study, report->runs, DocumentAddTable(document));
   if (!has_run_rows) TabulateUnknowns(study, report, document);
   TabulateOverview(study, report, document);
-  if (report->runs->point_count && !(has_run_rows && columns.point_count))
+
+  /* Without -eval, the only point is a branch's middle, which a lone run's overview has too. */
+  const bool is_in_overview = report->runs->sets[SET_LEFT].count && !OptionListGet(study->given, "eval");
+  if (report->runs->point_count && !is_in_overview && !(has_run_rows && columns.point_count))
     TabulatePoints(study, report, DocumentAddTable(document));
   RunColumnsDestroy(&columns);
 }

@@ -54,6 +54,10 @@ class Overview(Answers):
         for arguments in ("-f u-1 -eps 1,0.5 -eval 0.5", "-f u-1 -N 8,16", "-f u-a -param a=1,2", "-N 8", "-tol 1e-6"):
             self.assertNotIn("greatest", self.tg(arguments).stdout)
 
+    def test_a_range_of_one_value_is_a_single_run(self):
+        ranged, plain = (self.tg(f"-f a*(u-2) -left 3 -param a={value}").stdout for value in ("1:0.5:1", "1"))
+        self.assertEqual(ranged[ranged.index("left end"):], plain[plain.index("left end"):])
+
     def test_reports_hold_it(self):
         self.assertResumes("-f u-1 -interval 1,3 -eval 1.5")
         (run,) = json.loads(self.read("r.json"))["runs"]

@@ -197,6 +197,10 @@ class Startup(Case):
         for name in ("-snes_type", "-newton_ksp_type", "-pc_gamg_threshold"):
             self.assertIn("  " + name, text)
 
+    def test_help_ends_with_tgs_own_words(self):
+        self.assertTrue(self.tg("-help").stdout.endswith("-help petsc lists their options.\n"))
+        self.assertNotIn("Viewer", self.tg("-help intro").stdout)
+
     def test_lone_runs_start_together_and_need_no_temporary_folder(self):
         plain = {name: value for name, value in self.environment().items() if not name.startswith("OMPI_MCA_")}
         self.write("taken", "")
