@@ -74,6 +74,12 @@ static bool IsRefusal(PetscErrorCode error)
          error == PETSC_ERR_MISSING_FACTOR;
 }
 
+/* PETSc gives a few refusals the code of its own faults, such as that of fieldsplit for a lone field. */
+static bool IsMiscodedRefusal(const Failure *failure, PetscErrorCode error)
+{
+  return error == PETSC_ERR_PLIB && StartsWith(TextString(&failure->place), "PC");
+}
+
 /* Completes the message, and says whose fault it was. */
 static Status Explain(Failure *failure, PetscErrorCode error, const OptionList *options)
 {
@@ -82,7 +88,8 @@ static Status Explain(Failure *failure, PetscErrorCode error, const OptionList *
 
   if (error == PETSC_ERR_USER_INPUT) return STATUS_BAD_INPUT;
   if (error == PETSC_ERR_MEM || error == PETSC_ERR_FILE_OPEN || error == PETSC_ERR_FILE_WRITE) return STATUS_NO_ROOM;
-  if (IsRefusal(error)) FindSuspects(TextString(&failure->message), options, &suspects);
+  if (IsRefusal(error) || IsMiscodedRefusal(failure, error))
+    FindSuspects(TextString(&failure->message), options, &suspects);
   OptionListPrint(&suspects, &names);
 
   const Status status = suspects.count ? STATUS_BAD_INPUT : STATUS_NOT_CONVERGED;

@@ -5,6 +5,7 @@
 #include <tg/tridiagonal.h>
 
 #include "base/run.h"
+#include "nonlinear/pivots.h"
 #include "options/options.h"
 
 enum { MAX_TYPES = 256 };
@@ -267,6 +268,23 @@ PetscErrorCode TGLinearFinishDefaults(KSP ksp)
   PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_factor_zeropivot", &given));
   if (!given) PetscCall(PCFactorSetZeroPivot(pc, DBL_MIN));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AllowPivots(TypeOption option, TGLinearChoice *choice)
+{
+  (void)choice;
+  return TGAllowInnerPivots(JoinPrefix(option.prefix, option.inner).text, option.type, PETSC_TRUE);
+}
+
+static PetscErrorCode RestorePivots(TypeOption option, TGLinearChoice *choice)
+{
+  (void)choice;
+  return TGAllowInnerPivots(JoinPrefix(option.prefix, option.inner).text, option.type, PETSC_FALSE);
+}
+
+PetscErrorCode TGLinearAllowSmallPivots(const char prefix[], PetscBool allow)
+{
+  return VisitTypes(PETSC_COMM_SELF, prefix, "pc_type", allow ? AllowPivots : RestorePivots, NULL);
 }
 
 PetscErrorCode TGLinearIsOnly(KSP ksp, const char pc_type[], PetscBool *is_only)

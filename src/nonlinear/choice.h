@@ -39,6 +39,10 @@ PetscErrorCode TGLinearSetDefaults(KSP ksp, const char prefix[], TGLinearChoice 
 /* After the options: the defaults that depend on the types. */
 PetscErrorCode TGLinearFinishDefaults(KSP ksp);
 
+/* Not collective. Before a solve, and with `allow` false after it: keeps the units from mattering to the factorisations
+   within the PCs that the options name under this prefix. */
+PetscErrorCode TGLinearAllowSmallPivots(const char prefix[], PetscBool allow);
+
 /* Whether the KSP merely applies a PC of that type. */
 PetscErrorCode TGLinearIsOnly(KSP ksp, const char pc_type[], PetscBool *is_only);
 

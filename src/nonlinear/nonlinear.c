@@ -72,8 +72,16 @@ static PetscErrorCode NoteExhaustion(const TGNonlinear *nonlinear, TGNonlinearRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGNonlinearSolve(TGNonlinear *nonlinear, const TGDiscreteSystem *system, const TGNewtonLimits *limits,
-                                TGNonlinearResult *result)
+static PetscErrorCode AllowSmallPivots(const TGNonlinear *nonlinear, PetscBool allow)
+{
+  PetscFunctionBegin;
+  if (!nonlinear->choice.needs_entries) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGLinearAllowSmallPivots(TGNewtonPrefix(nonlinear->prefix.text).text, allow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(TGNonlinear *nonlinear, const TGDiscreteSystem *system, const TGNewtonLimits *limits,
+                            TGNonlinearResult *result)
 {
   PetscBool defined = PETSC_TRUE;
 
@@ -90,5 +98,16 @@ PetscErrorCode TGNonlinearSolve(TGNonlinear *nonlinear, const TGDiscreteSystem *
   PetscCall(SNESGetLinearSolveIterations(nonlinear->snes, &result->linear_iterations));
   PetscCall(NoteExhaustion(nonlinear, result));
   if (!nonlinear->is_default || result->is_exhausted) PetscCall(TGVerifyOutcome(nonlinear, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGNonlinearSolve(TGNonlinear *nonlinear, const TGDiscreteSystem *system, const TGNewtonLimits *limits,
+                                TGNonlinearResult *result)
+{
+  PetscFunctionBegin;
+  PetscCall(AllowSmallPivots(nonlinear, PETSC_TRUE));
+  const PetscErrorCode error = Solve(nonlinear, system, limits, result);
+  PetscCall(AllowSmallPivots(nonlinear, PETSC_FALSE));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

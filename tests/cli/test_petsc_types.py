@@ -89,6 +89,19 @@ class Types(Case):
     def test_a_small_pivot_is_not_zero(self):
         self.check_solved("-f 1e-20*u -k 1e-20 -exact cosh(x) -manufacture -N 32", ["-pc_type lu", "-pc_type ilu"])
 
+    def test_nor_is_it_within_another_pc(self):
+        types = ("bjacobi", "asm", "gasm", "redundant", "ksp", "mg", "ksp -{0}ksp_pc_type asm")
+        settings = [f"-{prefix}pc_type {name.format(prefix)}" for prefix in ("", "newton_") for name in types]
+        tiny = "-f 1e-20*u -k 1e-20 -exact cosh(x) -manufacture -N 32"
+        for ranks in (1, 2):
+            self.check_solved(tiny, [*settings, "-pc_type telescope"], ranks)
+        self.assertIn("pivot", self.tg(f"{tiny} -pc_type asm -sub_pc_factor_zeropivot 1e-10", status=1).stderr)
+        self.assertNotIn("zeropivot", self.tg(f"{tiny} -pc_type asm -newton_pc_type asm -options_left").stdout)
+
+    def test_a_pc_that_needs_fields_is_refused(self):
+        result = self.refused("-N 8 -pc_type fieldsplit", "PETSc refuses -pc_type fieldsplit")
+        self.assertNotIn("warning", result.stderr)
+
     def test_a_guess_for_the_correction_is_zero(self):
         huge_garbage = {"MALLOC_PERTURB_": "128"}
         run = self.solve("-ksp_type gmres -ksp_initial_guess_nonzero", env=huge_garbage)

@@ -40,7 +40,9 @@ static PetscErrorCode RecordOutcome(const TGRun *run, KSP ksp, Mat matrix, Vec r
     TGFail(run->record, TG_DIVERGED_LINEAR, "the linear step on n = %" PetscInt64_FMT " ended with %s; %s",
            level->summary.n, KSPConvergedReasons[reason],
            is_default ? "its matrix is singular, so the problem may have no solution, or many"
-                      : "try a stronger -pc_type, such as the default, tridiagonal");
+           : reason == KSP_DIVERGED_PC_FAILED
+               ? "the PC broke down, perhaps at a pivot that it took for zero; try the default -pc_type, tridiagonal"
+               : "try a stronger -pc_type, such as the default, tridiagonal");
   else if (!is_default) PetscCall(MeasureUnsolved(matrix, rhs, x, &level->summary.solver_error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,7 +100,9 @@ PetscErrorCode TGLinearSolve(const TGRun *run, TGLinearSystem system, TGLevelRec
   Objects made = {.ksp = NULL};
 
   PetscFunctionBegin;
+  PetscCall(TGLinearAllowSmallPivots(run->prefix, PETSC_TRUE));
   const PetscErrorCode error = SolveByKSP(run, system, level, &made);
+  PetscCall(TGLinearAllowSmallPivots(run->prefix, PETSC_FALSE));
   PetscCall(KSPDestroy(&made.ksp));
   PetscCall(MatDestroy(&made.entries));
   PetscCall(VecDestroy(&made.rhs));
