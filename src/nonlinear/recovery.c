@@ -163,7 +163,7 @@ static PetscErrorCode Recover(Attempts *attempts)
   const char         *name   = attempts->recovery->parameter;
   const char         *advice =
       attempts->nonlinear->is_plain
-                  ? "The problem may have no solution; if it has one, try a -guess near it, or a larger -N"
+                  ? "The problem may have no solution; if it has one, try -tol in place of -N, a -guess near it, or a larger -N"
                   : "Try the default -snes_ and -newton_ options. If they fail too, the problem may have no solution";
   char      message[TG_MESSAGE_SIZE];
   PetscReal reached = INFINITY;

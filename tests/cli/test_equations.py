@@ -55,3 +55,12 @@ class ClosedForms(Case):
         self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"
                    "conditions: |\n  u(0) = v(0) = 0\n\n  u(L) = 1\n  v'(0) = 1\ndefine: [L = pi/2]\neval: L/3\n")
         self.assertAlmostEqual(self.solve("-options_file case.yaml")["eval"][0]["u"], 0.5, delta=1e-8)
+
+
+class DeadCore(Case):
+    def test_the_advice_after_a_failure_on_a_fixed_mesh_works(self):
+        problem = "-f 100*max(u,0)^0.5 -left du=0 -right u=1 -eval 0.9"
+        exact = (1 - 0.1 / 0.12 ** 0.5) ** 4
+        for guess in ("", "-guess 0", "-guess (max(x-1+sqrt(0.12),0)/sqrt(0.12))^4"):
+            self.assertIn("-tol in place of -N", self.tg(f"{problem} {guess} -N 32", status=1).stderr)
+            self.assertAlmostEqual(self.solve(f"{problem} {guess} -tol 1e-8")["eval"][0]["u"], exact, delta=1e-8)

@@ -35,7 +35,7 @@ PetscErrorCode TGFailOnNaN(const TGRun *run, TGNaNSite site, TGLevelRecord *leve
   TGFail(run->record, TG_DIVERGED_NAN,
          "the equation gives a NaN or an infinity near x = %.6g, u = %.6g (n = %" PetscInt64_FMT
          "); check that f, its derivative in u and the end conditions are defined there and that k is positive, or try "
-         "another -guess. A power that needs u >= 0 is best written max(u,0)^p",
+         "another -guess. A power that needs u >= 0 is best written max(u,0)^p; for p < 1, use -tol in place of -N",
          site.x, site.u, level->summary.n);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
