@@ -7,6 +7,7 @@
 #define TG_PROBLEM_EXAMPLE1 "example1"
 #define TG_PROBLEM_EXAMPLE2 "example2"
 #define TG_PROBLEM_CONVECTION "convection"
+#define TG_PROBLEM_SYSTEM "system"
 #define TG_PROBLEM_FORMULA "formula"     /* chosen by giving TG_FORMULA_F */
 #define TG_PROBLEM_EQUATION "equation"   /* chosen by giving TG_FORMULA_EQUATION */
 #define TG_PROBLEM_CALLBACKS "callbacks" /* chosen by TGProblemSetReaction() */

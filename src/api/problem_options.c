@@ -6,7 +6,8 @@
 
 static PetscErrorCode ReadType(TGProblem problem, const char **type)
 {
-  const TGOption option = {"-problem", TG_PROBLEM_EXAMPLE1, "A built-in problem: example1, example2 or convection"};
+  const TGOption option = {"-problem", TG_PROBLEM_EXAMPLE1,
+                           "A built-in problem: example1, example2, convection or system"};
 
   PetscFunctionBegin;
   PetscCall(TGOptionsText((PetscObject)problem, option, type));

@@ -91,9 +91,9 @@ PetscErrorCode AnswerTakeOverview(TGSolution solution, PetscReal a, PetscReal b,
 
   PetscFunctionBegin;
   PetscCall(TGSolutionGetSummary(solution, &summary));
-  const bool is_example = strcmp(summary->problem, TG_PROBLEM_EXAMPLE1) == 0 ||
-                          strcmp(summary->problem, TG_PROBLEM_EXAMPLE2) == 0 ||
-                          strcmp(summary->problem, TG_PROBLEM_CONVECTION) == 0;
+  const bool is_example =
+      strcmp(summary->problem, TG_PROBLEM_EXAMPLE1) == 0 || strcmp(summary->problem, TG_PROBLEM_EXAMPLE2) == 0 ||
+      strcmp(summary->problem, TG_PROBLEM_CONVECTION) == 0 || strcmp(summary->problem, TG_PROBLEM_SYSTEM) == 0;
   if (is_example || !summary->node_count) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(TakePlace(solution, summary->variable, a, &sets[SET_LEFT]));

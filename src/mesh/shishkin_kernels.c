@@ -21,19 +21,21 @@ TG_INLINE Vector Line(Curve curve, Vector t)
   return curve.tangent.height + curve.tangent.slope * (t - curve.tangent.turn);
 }
 
-/* Each layer has an equal share of that quarter, to the nearest node, and ends at most half way to the next one's end.
-   A piece is a line from (origin, floor), and its scale is its slope. */
+/* Each layer has a quarter of the intervals, to the nearest node, or less if the rest would have fewer than a layer. It
+   ends at most half way to the next one's end. A piece is a line from (origin, floor), and its scale is its slope. */
 static PetscBool Nest(TGGrid *grid)
 {
   const TGMeshRule *rule  = &grid->rule;
   const PetscInt    count = rule->inner_count + 1;
   const double      n = (double)rule->shape.n, reach = rule->shape.sigma * log(n);
-  double            turn = 0.25, height = fmin(reach * rule->shape.width, 0.25);
+  const double      share = n * fmin(0.25, rule->shape.extent / (double)(count + 1));
+  double            turn  = fmin(round(share * (double)count), n * rule->shape.extent - 1) / n,
+         height           = fmin(reach * rule->shape.width, turn);
 
   grid->tangent    = (TGTangent){turn, height, (rule->shape.extent - height) / (rule->shape.extent - turn)};
   grid->nest.count = count;
   for (PetscInt k = count - 1; k >= 0; k--) {
-    const double origin = floor(n * (double)k / (4 * (double)count) + 0.5) / n;
+    const double origin = fmin(round(share * (double)k) / n, turn);
     const double start  = origin > 0 ? fmin(reach * rule->inner_widths[k - 1], height / 2) : 0;
 
     /* With too few nodes, a layer gets none. */

@@ -13,6 +13,8 @@ typedef struct {
   /* For values that come in two parts: a base, which is held in a numbered slot, and later its correction. */
   void (*see_base)(TGObserver *observer, PetscInt slot, const TGPoints *points, const PetscReal base[]);
   void (*see_correction)(TGObserver *observer, PetscInt slot, PetscInt count, const PetscReal correction[]);
+  /* Not collective. As `see`, for each of the first `count` functions that has an array. */
+  void (*see_each)(TGObserver *observer, const TGPoints *points, PetscInt count, const PetscReal *const values[]);
   /* Collective on the run. Gives the largest error in what the ranks have shown since it was last called. */
   PetscErrorCode (*conclude)(TGObserver *observer, const TGRun *run, PetscReal *error);
   /* Collective on the run. Gives the largest error of the functions at their nodes, each rank taking those it owns. */

@@ -5,6 +5,7 @@
 #include "formula/symbols.h"
 #include "model/callback_scalar.h"
 #include "model/scalar/draft.h"
+#include "model/system_example.h"
 #include "model/typed/form.h"
 
 static bool IsAllFormulas(TGProblem problem)
@@ -150,16 +151,22 @@ static PetscErrorCode Define(TGModel *model, TGStatement *statement)
 
 PetscErrorCode TGProblemCreateModel(TGProblem problem, TGKernel kernel, TGModel **model)
 {
-  TGStatement *statement = NULL;
+  TGStatement        *statement = NULL;
+  struct _p_TGProblem typed;
 
   PetscFunctionBegin;
   *model = NULL;
   if (problem->system) PetscFunctionReturn(TGProblemCreateSystemModel(problem, kernel, model));
   PetscCall(TGProblemCheckConflicts(problem));
+  if (problem->type->is_system_example) {
+    PetscCall(TGSystemExampleSpellOut(problem, &typed));
+    problem = &typed;
+  }
   PetscCall(TGModelCreate(model));
   (*model)->kernel = kernel;
 
-  PetscErrorCode status = TGStatementCreate(problem, &statement);
+  PetscErrorCode status = problem == &typed ? TGSystemExampleSetWidths(problem, *model) : PETSC_SUCCESS;
+  if (!status) status = TGStatementCreate(problem, &statement);
   if (!status) status = Define(*model, statement);
   PetscCall(TGStatementRelease(&statement));
   if (status) PetscCall(TGModelRelease(model));

@@ -10,7 +10,7 @@ static const char *FirstOwnSetting(TGProblem problem)
     if (problem->roles[role].is_given && role != TG_FORMULA_GUESS) return TGRoleOptions[role].name;
   if (problem->interval.count) return "-interval";
   if (problem->geometry_is_given) return "-geometry";
-  if (problem->parameter_count) return "-param";
+  if (problem->parameter_count && !problem->type->is_system_example) return "-param";
   return problem->manufacture ? "-manufacture" : NULL;
 }
 

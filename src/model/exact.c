@@ -1,5 +1,6 @@
 #include "model/exact.h"
 
+#include "model/system_example.h"
 #include "model/typed/statement.h"
 
 static PetscErrorCode Compile(TGStatement *statement, const TGModel *model, TGFunction **exact)
@@ -14,11 +15,16 @@ static PetscErrorCode Compile(TGStatement *statement, const TGModel *model, TGFu
 
 PetscErrorCode TGProblemCreateExact(TGProblem problem, const TGModel *model, TGFunction **exact)
 {
-  TGStatement *statement = NULL;
+  TGStatement        *statement = NULL;
+  struct _p_TGProblem typed;
 
   PetscFunctionBegin;
   *exact = NULL;
   if (problem->system) PetscFunctionReturn(TGSystemCreateFunction(problem->system->exact, model, exact));
+  if (problem->type->is_system_example) {
+    PetscCall(TGSystemExampleSpellOut(problem, &typed));
+    problem = &typed;
+  }
   if (problem->type->exact) {
     PetscCall(TGFunctionCreateProfile((TGProfile){problem->type->exact(model->kernel), NULL}, NULL, model->a, model->b,
                                       exact));

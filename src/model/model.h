@@ -115,6 +115,10 @@ struct TGModel {
 
   PetscBool has_smoothed_jumps; /* it is a smooth form, and more than steep functions have changed */
 
+  /* A built-in system knows the widths of its layers, which rise, and are all at its left end. */
+  PetscInt  known_width_count;
+  PetscReal known_widths[2];
+
   TGFunction   *guess;  /* of the user's functions; may be NULL */
   TGScalarForm *scalar; /* the same problem as one equation of second order; may be NULL */
 };

@@ -20,7 +20,10 @@ const TGOption TGRoleOptions[TG_ROLE_COUNT] = {
 
 const char *const TGGeometryNames[] = {"slab", "cylinder", "sphere", NULL};
 
-PetscBool TGProblemIsUsers(TGProblem problem) { return problem->type->define ? PETSC_FALSE : PETSC_TRUE; }
+PetscBool TGProblemIsUsers(TGProblem problem)
+{
+  return problem->type->define || problem->type->is_system_example ? PETSC_FALSE : PETSC_TRUE;
+}
 
 PetscReal TGProblemEps(TGProblem problem)
 {

@@ -14,6 +14,7 @@ typedef struct {
   const char *name;
   PetscErrorCode (*define)(TGScalarForm *equation); /* NULL for the user's own */
   TGProfileFn *(*exact)(TGKernel kernel);           /* likewise */
+  PetscBool is_system_example;                      /* which is spelled out as formulas; see system_example.h */
 } TGProblemType;
 
 /* What fills one role: a formula, the callback that suits the role, an end's value, or nothing. */

@@ -152,6 +152,30 @@ static void SeeCorrection(TGObserver *interface, PetscInt slot, PetscInt count, 
                                              &observer->largest);
 }
 
+static void SeeEach(TGObserver *interface, const TGPoints *points, PetscInt count, const PetscReal *const values[])
+{
+  Observer         *observer = (Observer *)interface;
+  const TGVerifier *verifier = observer->verifier;
+  const TGFunction *exact    = verifier->exact;
+  PetscReal        *columns[TG_MAX_FUNCTIONS * TG_MAX_ORDER];
+
+  if (!observer->error) observer->error = MakeRoom(observer, count - 1, points->count);
+  if (observer->error) return;
+  for (PetscInt i = 0; i < exact->first_column[exact->count]; i++) columns[i] = NULL;
+  for (PetscInt j = 0; j < count; j++) {
+    if (values[j] && IsKnown(verifier, j))
+      columns[exact->first_column[j]] = observer->defects + j * observer->slot_size;
+  }
+  observer->error = exact->ops->evaluate(exact, points, columns);
+  for (PetscInt j = 0; j < count && !observer->error; j++) {
+    PetscReal *errors = observer->defects + j * observer->slot_size;
+
+    if (!values[j] || !IsKnown(verifier, j)) continue;
+    verifier->arrays->add(points->count, values[j], -1, errors, errors);
+    verifier->arrays->maximum(points->count, errors, &observer->largest);
+  }
+}
+
 static PetscErrorCode Conclude(TGObserver *interface, const TGRun *run, PetscReal *error)
 {
   Observer *observer = (Observer *)interface;
@@ -190,7 +214,7 @@ static PetscErrorCode Measure(TGObserver *interface, const TGRun *run, const TGF
 
 PetscErrorCode TGObserverCreate(const TGVerifier *verifier, TGObserver **observer)
 {
-  static const TGObserverOps ops = {See, SeeBase, SeeCorrection, Conclude, Measure};
+  static const TGObserverOps ops = {See, SeeBase, SeeCorrection, SeeEach, Conclude, Measure};
   Observer                  *created;
 
   PetscFunctionBegin;

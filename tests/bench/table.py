@@ -93,6 +93,9 @@ def speed() -> Iterator[Row]:
                                ("1e-8", carried, thin)):
         slowdown = other["seconds"] / plain["seconds"]
         yield judged(f"convection, eps = {what}: time over streamed", per_node(other), slowdown, "<=", 4)
+    system = best("solve", f"{STANDARD} -problem system")
+    yield judged("a system of two: time over streamed", per_node(system), system["seconds"] / streamed["seconds"],
+                 "<=", 10)
     for kernel in ("avx2", "portable") if os.uname().machine == "x86_64" else ():
         other = best("solve", f"{STANDARD} -kernel {kernel}", tries=3)
         slowdown = other["seconds"] / streamed["seconds"]
@@ -115,6 +118,7 @@ def ranks() -> Iterator[Row]:
     yield Row("one rank, n = 2^28", per_node(one, 2 ** 28))
     yield judged("two ranks", per_node(two, 2 ** 28), one["seconds"] / two["seconds"], ">=", 1.8)
     for what, options, nodes in (("formulas", f"-mesh_type vulanovic -N 8192 {FORMULAS}", 2 ** 26),
+                                 ("system", "-mesh_type vulanovic -N 4096 -problem system", 2 ** 24),
                                  ("direct", DIRECT, NODES)):
         one, two = (best("solve", options, count, tries=3) for count in (1, 2))
         yield judged(f"two ranks, {what}", per_node(two, nodes), one["seconds"] / two["seconds"], ">=", 1.8)

@@ -17,6 +17,15 @@ ROTATION = shlex.join(["-equation", "x' = dx; dx' = -x", "-conditions", "x(0)=0;
 
 
 class Files(Drawing):
+    def test_a_streamed_system_on_fixed_meshes_is_written_and_starts_another(self):
+        options = "-problem system -eps 1e-4 -N 32"
+        self.tg(f"{options} -storage stream -output u.h5", ranks=2)
+        columns = read_hdf5(self.folder / "u.h5")[1]
+        x = np.array(columns["x"])
+        np.testing.assert_allclose(columns["u"], np.exp(-1e4 * x) + np.exp(-100 * x) / 2 + np.cos(x), atol=5e-4)
+        np.testing.assert_allclose(columns["dv"], 2 * x - 100 * np.exp(-100 * x), atol=0.2)
+        self.tg(f"{options} -guess_file u.h5")
+
     def test_every_function_and_its_error_under_names_that_clash(self):
         for name, read, ranks in (("u.csv", read_csv, 1), ("u.h5", read_hdf5, 2)):
             self.tg(f"{ROTATION} -exact x=sin(t) -output {name} -output_error -output_points 3", ranks=ranks)

@@ -64,8 +64,8 @@ static PetscErrorCode TestLimits(TGMesh mesh)
   }
   PetscCall(TGMeshSetWidths(mesh, 2, apart));
   PetscCall(Locate(mesh, TG_MESH_SHISHKIN, TG_SIDE_RIGHT, 64, 65, two));
-  CheckClose(two[8] / (2e-8 * log(64)), 1, 1e-14);
-  CheckClose(two[16] / (2e-4 * log(64)), 1, 1e-14);
+  CheckClose(two[16] / (2e-8 * log(64)), 1, 1e-14);
+  CheckClose(two[32] / (2e-4 * log(64)), 1, 1e-14);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,11 +7,14 @@ typedef struct {
 
 static PetscErrorCode Evaluate_TwoGrid(const TGFunction *function, const TGPoints *points, PetscReal *const values[])
 {
-  const TGField *field = ((const Answer *)function->data)->field;
+  const TGField *field  = ((const Answer *)function->data)->field;
+  TGScheme      *scheme = field->scheme;
+  MPI_Comm       comm   = field->comm;
 
   PetscFunctionBegin;
-  PetscCall(TGFieldEvaluate(field, points, values[0], values[1]));
-  PetscCall(TGSchemeCheck(field->comm, field->scheme));
+  for (const TGField *own = field; own; own = own->next)
+    PetscCall(TGFieldEvaluate(own, points, values[2 * own->function], values[2 * own->function + 1]));
+  PetscCall(TGSchemeCheck(comm, scheme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -19,11 +22,16 @@ static PetscErrorCode Evaluate_TwoGrid(const TGFunction *function, const TGPoint
 static PetscErrorCode GetNodes_TwoGrid(const TGFunction *function, PetscInt count, const TGIndex nodes[],
                                        TGPoint places[], PetscReal *const values[])
 {
-  const TGField *field = ((const Answer *)function->data)->field;
+  const TGField  *field  = ((const Answer *)function->data)->field;
+  const TGScheme *scheme = field->scheme;
 
   PetscFunctionBegin;
-  PetscCall(TGFieldGetNodes(field, count, nodes, places, values[0], values[1]));
-  PetscCall(field->scheme->error);
+  for (const TGField *own = field; own; own = own->next) {
+    PetscReal *u = values[2 * own->function], *du = values[2 * own->function + 1];
+
+    if (u || du || (places && own == field)) PetscCall(TGFieldGetNodes(own, count, nodes, places, u, du));
+  }
+  PetscCall(scheme->error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,13 +61,13 @@ PetscErrorCode TGAnswerCreate(TGField **field, TGScheme **scheme, TGCells *cells
   *data = (Answer){*field, *cells};
   if (grid->rule.cells) grid->rule.cells = &data->cells;
   if ((*field)->earlier) (*field)->earlier->grid.rule.cells = grid->rule.cells;
-  (*answer)->a               = grid->rule.a;
-  (*answer)->b               = grid->rule.b;
-  (*answer)->count           = 1;
-  (*answer)->first_column[1] = 2;
-  (*answer)->node_count      = grid->n + 1;
-  (*answer)->owned           = (*field)->owned;
-  (*answer)->is_distributed  = PETSC_TRUE;
+  (*answer)->a              = grid->rule.a;
+  (*answer)->b              = grid->rule.b;
+  (*answer)->count          = (*scheme)->model->user_function_count;
+  (*answer)->node_count     = grid->n + 1;
+  (*answer)->owned          = (*field)->owned;
+  (*answer)->is_distributed = PETSC_TRUE;
+  for (PetscInt j = 0; j <= (*answer)->count; j++) (*answer)->first_column[j] = 2 * j;
 
   *field  = NULL;
   *scheme = NULL;

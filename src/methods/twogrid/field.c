@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "methods/twogrid/polyline.h"
 #include "methods/twogrid/step/stream.h"
+#include "methods/twogrid/systems/stream.h"
 
 /* A start needs no more, and every rank holds all of it. */
 enum { MOST_POLYLINE_INTERVALS = 1 << 14 };
@@ -17,6 +18,14 @@ PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid
   PetscCall(PetscNew(field));
   **field         = (TGField){.comm = comm, .scheme = scheme, .grid = *grid, .owned = TGShare(grid->n + 1, size, rank)};
   (*field)->whole = (grid->n + 1) / TG_LEAST_SHARE < size ? PETSC_TRUE : PETSC_FALSE;
+  (*field)->first = *field;
+  for (TGField *last = *field; last->function + 1 < scheme->model->user_function_count; last = last->next) {
+    const TGField alike = *last;
+
+    PetscCall(PetscNew(&last->next));
+    *last->next = alike;
+    last->next->function++;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,11 +47,15 @@ PetscErrorCode TGFieldDestroy(TGField **field)
     PetscCall(TGSchemeDestroy(&(*field)->earlier->scheme));
     PetscCall(DestroyAlone(&(*field)->earlier));
   }
-  PetscCall(DestroyAlone(field));
+  PetscCall(TGSystemStreamDestroy(&(*field)->system_stream));
+  for (TGField *next; *field; *field = next) {
+    next = (*field)->next;
+    PetscCall(DestroyAlone(field));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldAllocate(TGField *field)
+static PetscErrorCode AllocateAlone(TGField *field)
 {
   const TGRange held = field->whole ? (TGRange){0, field->grid.n + 1} : field->owned;
 
@@ -53,7 +66,14 @@ PetscErrorCode TGFieldAllocate(TGField *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGFieldShare(TGField *field, TGRange set)
+PetscErrorCode TGFieldAllocate(TGField *field)
+{
+  PetscFunctionBegin;
+  for (; field; field = field->next) PetscCall(AllocateAlone(field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ShareAlone(TGField *field, TGRange set)
 {
   PetscReal  *first = TGFieldCorrections(field, set.first), *end = TGFieldCorrections(field, set.end);
   PetscMPIInt rank, size;
@@ -70,6 +90,13 @@ PetscErrorCode TGFieldShare(TGField *field, TGRange set)
   const TGNeighbours neighbours = TGNeighboursAmong(field->comm, rank, size);
   PetscCall(TGPassForward(neighbours, 1, end - 1, first - 1));
   PetscCall(TGPassBack(neighbours, 1, first, end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGFieldShare(TGField *field, TGRange set)
+{
+  PetscFunctionBegin;
+  for (; field; field = field->next) PetscCall(ShareAlone(field, set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,6 +128,7 @@ static PetscErrorCode GetCorrection(const TGField *field, TGIndex node, PetscRea
 {
   node = PetscClipInterval(node, 0, field->grid.n);
   if (field->stream) return TGStreamGetCorrection(field->stream, node, correction);
+  if (field->system_stream) return TGSystemStreamGetCorrection(field, node, correction);
   *correction = *TGFieldCorrections(field, node);
   return PETSC_SUCCESS;
 }
@@ -139,18 +167,33 @@ PetscErrorCode TGFieldSample(const TGField *field, PetscInt count, const TGIndex
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* From the slopes of the two cells at an end, whose nodes are counted from it. */
+static PetscReal ExtrapolatedSlope(TGEnd end, const TGPoint points[3], const PetscReal base[3],
+                                   const PetscReal corrections[3])
+{
+  PetscReal h[2], slopes[2];
+
+  for (int i = 0; i < 2; i++) {
+    h[i]      = end == TG_END_LEFT ? points[i + 1].left - points[i].left : points[i].right - points[i + 1].right;
+    slopes[i] = ((base[i + 1] - base[i]) + (corrections[i + 1] - corrections[i])) / h[i];
+  }
+  return slopes[0] + (slopes[0] - slopes[1]) * h[0] / (h[0] + h[1]);
+}
+
 static PetscErrorCode GetEndSlope(const TGField *field, TGEnd end, PetscReal *du)
 {
   TGIndex   nodes[3];
   PetscReal base[3] = {0, 0, 0}, corrections[3];
+  TGPoint   points[3];
 
   PetscFunctionBegin;
   for (int i = 0; i < 3; i++) {
     nodes[i] = end == TG_END_LEFT ? i : field->grid.n - i;
     PetscCall(GetCorrection(field, nodes[i], &corrections[i]));
   }
-  TGFieldAddBase(field, 3, nodes, base, NULL);
-  *du = TGSchemeEndSlope(field->scheme, &field->grid, end, base, corrections);
+  TGFieldAddBase(field, 3, nodes, base, points);
+  *du = field->scheme->system ? ExtrapolatedSlope(end, points, base, corrections)
+                              : TGSchemeEndSlope(field->scheme, &field->grid, end, base, corrections);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,12 +283,17 @@ PetscErrorCode TGFieldCreatePolyline(const TGField *field, TGFunction **polyline
   TGIndex       *nodes;
 
   PetscFunctionBegin;
-  PetscCall(TGPolylineCreate(field->grid.rule.a, field->grid.rule.b, intervals, polyline));
+  PetscCall(TGPolylineCreate(field->grid.rule.a, field->grid.rule.b, field->scheme->model->user_function_count,
+                             intervals, polyline));
   TGPolyline *line = TGPolylineOf(*polyline);
   PetscCall(PetscMalloc1(intervals + 1, &nodes));
   for (PetscInt i = 0; i <= intervals; i++) nodes[i] = field->grid.n * i / intervals;
-  PetscCall(SampleCorrections(field, intervals + 1, nodes, line->values));
-  TGFieldAddBase(field, intervals + 1, nodes, line->values, line->cells.nodes);
+  for (; field; field = field->next) {
+    PetscReal *values = TGPolylineValues(line, field->function);
+
+    PetscCall(SampleCorrections(field, intervals + 1, nodes, values));
+    TGFieldAddBase(field, intervals + 1, nodes, values, line->cells.nodes);
+  }
   PetscCall(PetscFree(nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,7 +10,8 @@
 /* A level is spread over as many ranks as can each have this many nodes, where it has a choice. */
 enum { TG_LEAST_SHARE = 512 };
 
-typedef struct TGStream TGStream;
+typedef struct TGStream       TGStream;
+typedef struct TGSystemStream TGSystemStream;
 
 typedef struct TGField {
   MPI_Comm      comm;
@@ -27,6 +28,12 @@ typedef struct TGField {
   TGStream *stream;
 
   struct TGField *earlier; /* a streamed step before this one, which is part of the base; it and its scheme are owned */
+
+  /* A system's level is a list of fields, one for each function. The first owns the others, and their one stream. It
+     stands for them all where fields are made, shared out, made into a polyline or destroyed. */
+  PetscInt        function;
+  struct TGField *first, *next;
+  TGSystemStream *system_stream;
 } TGField;
 
 PetscErrorCode TGFieldCreate(MPI_Comm comm, TGScheme *scheme, const TGGrid *grid, TGField **field);

@@ -6,6 +6,8 @@
 #include "methods/twogrid/coarse/layers.h"
 #include "methods/twogrid/measure.h"
 #include "methods/twogrid/step/step.h"
+#include "methods/twogrid/systems/layers.h"
+#include "methods/twogrid/systems/step.h"
 
 /* The levels of one pass: on the plan's meshes, or on those with every interval halved. */
 typedef struct {
@@ -28,8 +30,11 @@ static PetscErrorCode SolveLevel(const TGRun *run, Sequence *sequence, PetscInt 
   if (sequence->bisected) grid = TGGridBisect(&grid);
   TGLevelRecord *level = TGRecordAddLevel(run->record, grid.n);
   if (index == 0) PetscCall(TGCoarseSolve(run, sequence->scheme, &grid, start, level, &fields[0]));
-  else PetscCall(TGLinearStep(run, fields[index - 1], &grid, streamed, level, &fields[index]));
-  if (!TGFailed(run) && index == 0 && sequence->scheme->equation->is_derived && !grid.rule.cells)
+  else
+    PetscCall((sequence->scheme->system ? TGSystemStep : TGLinearStep)(run, fields[index - 1], &grid, streamed, level,
+                                                                       &fields[index]));
+  if (!TGFailed(run) && index == 0 && sequence->scheme->system) PetscCall(TGSystemWarnOfLayers(run, fields[0]));
+  else if (!TGFailed(run) && index == 0 && sequence->scheme->equation->is_derived && !grid.rule.cells)
     PetscCall(TGWarnOfUnresolvedLayers(run, fields[0]));
   if (!TGFailed(run)) PetscCall(TGMeasureLevel(run, &fields[0]->grid, fields[index], level));
   level->summary.seconds = MPI_Wtime() - began;
@@ -66,11 +71,16 @@ static PetscErrorCode EstimateByDoubleMesh(const TGRun *run, const Sequence *pla
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   for (PetscInt index = 0; index < planned->count; index++) {
-    PetscReal difference, size;
+    PetscReal largest = 0, relative = 0, difference, size;
 
-    PetscCall(TGMeasureDoubleMesh(planned->fields[index], bisected->fields[index], &difference, &size));
-    run->record->levels[index].summary.error_estimate = difference;
-    run->record->summary.error_estimate               = difference / fmax(1, size);
+    for (const TGField *field = planned->fields[index], *finer = bisected->fields[index]; field;
+         field = field->next, finer = finer->next) {
+      PetscCall(TGMeasureDoubleMesh(field, finer, &difference, &size));
+      largest  = fmax(largest, difference);
+      relative = fmax(relative, difference / fmax(1, size));
+    }
+    run->record->levels[index].summary.error_estimate = largest;
+    run->record->summary.error_estimate               = relative;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,16 +4,20 @@
 
 #include "methods/observer.h"
 #include "methods/twogrid/step/stream.h"
+#include "methods/twogrid/systems/stream.h"
 
 /* A larger level is compared with its double at this many nodes. It is a prime, so that they do not fall in step with
    the nodes of the level before. */
 enum { DOUBLE_MESH_SAMPLES = 131071 };
 
-static void ShowBlock(TGObserver *observer, const TGScheme *scheme, const PetscReal u[])
+static void ShowBlock(TGObserver *observer, const TGField *field, const PetscReal u[])
 {
-  const TGPoints points = TGSchemePoints(scheme);
+  const TGPoints   points                   = TGSchemePoints(field->scheme);
+  const PetscReal *values[TG_MAX_FUNCTIONS] = {NULL};
 
-  observer->ops->see(observer, &points, u);
+  values[field->function] = u;
+  if (field->scheme->system) observer->ops->see_each(observer, &points, field->function + 1, values);
+  else observer->ops->see(observer, &points, u);
 }
 
 /* The two fine nodes around each coarse node, and the correction at them. */
@@ -23,13 +27,20 @@ typedef struct {
   PetscReal *corrections;
 } Brackets;
 
+/* The corrections come a function at a time. */
+static Brackets BracketsOf(const TGField *field, Brackets all)
+{
+  return (Brackets){all.count, all.nodes, all.count ? all.corrections + field->function * all.count : NULL};
+}
+
 static PetscErrorCode FindBrackets(const TGGrid *coarse, const TGField *field, Brackets *brackets)
 {
   TGIndex found[TG_TILE_SIZE];
 
   PetscFunctionBegin;
   brackets->count = 2 * ((PetscInt)coarse->n + 1);
-  PetscCall(PetscCalloc2(brackets->count, &brackets->nodes, brackets->count, &brackets->corrections));
+  PetscCall(PetscCalloc2(brackets->count, &brackets->nodes, brackets->count * field->scheme->model->user_function_count,
+                         &brackets->corrections));
   for (TGIndex first = 0; first <= coarse->n; first += TG_TILE_SIZE) {
     TGSchemePlaceNext(field->scheme, coarse, first, coarse->n + 1);
     PetscCall(TGSchemeSearch(field->scheme, coarse, &field->grid, found));
@@ -60,7 +71,7 @@ static void ShowCoarseNodes(TGObserver *observer, const TGGrid *coarse, const TG
 
       u[p] = (1 - part) * values[2 * p] + part * values[2 * p + 1];
     }
-    ShowBlock(observer, field->scheme, u);
+    ShowBlock(observer, field, u);
   }
 }
 
@@ -70,7 +81,7 @@ static void ShowStored(TGObserver *observer, const TGField *field, Brackets brac
 
   for (TGIndex first = field->owned.first; first < field->owned.end; first += TG_TILE_SIZE) {
     TGFieldLoadBlock(field, first, u);
-    ShowBlock(observer, field->scheme, u);
+    ShowBlock(observer, field, u);
   }
   for (PetscInt i = 0; i < brackets.count; i++) {
     if (TGFieldOwns(field, brackets.nodes[i])) brackets.corrections[i] = *TGFieldCorrections(field, brackets.nodes[i]);
@@ -84,12 +95,17 @@ static PetscErrorCode MeasureErrors(const TGRun *run, const TGGrid *coarse, cons
 
   PetscFunctionBegin;
   if (field->stream) PetscCall(TGStreamShow(run, field->stream, brackets.count, brackets.nodes, brackets.corrections));
-  else ShowStored(observer, field, brackets);
+  else if (field->system_stream)
+    PetscCall(TGSystemStreamShow(run, field, brackets.count, brackets.nodes, brackets.corrections));
+  else {
+    for (const TGField *own = field; own; own = own->next) ShowStored(observer, own, BracketsOf(own, brackets));
+  }
   PetscCall(observer->ops->conclude(observer, run, &summary->error));
   summary->error_coarse_nodes = summary->error;
   if (brackets.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TGSumAll(run->comm, brackets.count, brackets.corrections));
-  ShowCoarseNodes(observer, coarse, field, brackets);
+  PetscCall(TGSumAll(run->comm, brackets.count * field->scheme->model->user_function_count, brackets.corrections));
+  for (const TGField *own = field; own; own = own->next)
+    ShowCoarseNodes(observer, coarse, own, BracketsOf(own, brackets));
   PetscCall(observer->ops->conclude(observer, run, &summary->error_coarse_nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,7 +115,7 @@ PetscErrorCode TGMeasureLevel(const TGRun *run, const TGGrid *coarse, const TGFi
   Brackets brackets = {0};
 
   PetscFunctionBegin;
-  PetscCall(TGGridLayerPercent(&field->grid, field->scheme->equation->eps, &level->summary.layer_percent));
+  PetscCall(TGGridLayerPercent(&field->grid, field->scheme->model->eps, &level->summary.layer_percent));
   if (!run->observer) PetscFunctionReturn(PETSC_SUCCESS);
   if (field->grid.n > coarse->n) PetscCall(FindBrackets(coarse, field, &brackets));
   PetscCall(PetscLogEventBegin(TGLog.measure, 0, 0, 0, 0));

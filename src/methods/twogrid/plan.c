@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "methods/twogrid/coarse/layers.h"
+#include "methods/twogrid/systems/layers.h"
 
 enum { DEFAULT_COARSE_SIZE = 64, DEFAULT_LEVELS = 2, BISECTIONS = 60 };
 
@@ -93,7 +94,11 @@ static bool HasLayer(TGLayers layers, TGEnd end)
 static PetscReal GivenDecayRate(const TGRequest *request)
 {
   if (request->mesh->width_count) return request->model->eps / request->mesh->widths[request->mesh->width_count - 1];
-  return request->mesh->c0 > 0 ? request->mesh->c0 : request->model->scalar->c0;
+  if (request->mesh->c0 > 0) return request->mesh->c0;
+  if (request->model->scalar) return request->model->scalar->c0;
+  return request->model->known_width_count
+             ? request->model->eps / request->model->known_widths[request->model->known_width_count - 1]
+             : 0;
 }
 
 /* The slower of the layers' rates of decay. */
@@ -112,7 +117,8 @@ static PetscReal EstimateDecayRate(const TGRequest *request, TGScheme *scheme, T
 typedef struct {
   TGLayers  ends;
   PetscReal c0;
-  PetscReal inner_width; /* of a much thinner layer, or 0 */
+  PetscInt  inner_count;           /* of much thinner layers */
+  PetscReal widths[TG_MAX_WIDTHS]; /* theirs, rising */
 } Choice;
 
 /* For an equation that says neither. Whatever the user has chosen stays. */
@@ -137,14 +143,40 @@ static PetscErrorCode FindLayers(const TGRequest *request, TGScheme *scheme, Cho
     choice->ends = thinner == TG_END_LEFT ? TG_LAYERS_LEFT : TG_LAYERS_RIGHT;
   if (choice->c0 > 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (has_two && choice->ends != TG_LAYERS_BOTH) width = HasLayer(choice->ends, thinner) ? thin : wide;
-  else if (has_two && !are_alike) choice->inner_width = thin;
+  else if (has_two && !are_alike) choice->widths[choice->inner_count++] = thin;
   choice->c0 = request->model->eps / width;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static bool NeedsEstimate(const TGRequest *request)
 {
-  return GivenDecayRate(request) == 0 || (request->model->scalar->is_derived && !request->mesh->layers_chosen);
+  const TGModel *model      = request->model;
+  const bool     knows_ends = model->scalar ? !model->scalar->is_derived : model->known_width_count > 0;
+
+  return GivenDecayRate(request) == 0 || (!knows_ends && !request->mesh->layers_chosen);
+}
+
+/* Whatever the user has chosen stays. */
+static PetscErrorCode ChooseSystemLayers(const TGRequest *request, TGScheme *scheme, Choice *choice)
+{
+  const TGModel *model  = request->model;
+  TGMesh         mesh   = request->mesh;
+  TGSystemLayers layers = {model->known_width_count ? TG_LAYERS_LEFT : TG_LAYERS_BOTH,
+                           model->known_width_count,
+                           {model->known_widths[0], model->known_widths[1]}};
+
+  PetscFunctionBegin;
+  if (mesh->layers_chosen) layers.ends = mesh->layers;
+  if (NeedsEstimate(request)) {
+    PetscCall(TGAgreeOnError(request->comm, TGSystemFindLayers(TGUsualStart(model, request->start), scheme, &layers)));
+    PetscCall(TGSchemeCheck(request->comm, scheme));
+  }
+  *choice = (Choice){.ends = mesh->layers_chosen ? mesh->layers : layers.ends, .c0 = GivenDecayRate(request)};
+  if (mesh->width_count || mesh->c0 > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  choice->inner_count = layers.count - 1;
+  choice->c0          = model->eps / layers.widths[choice->inner_count];
+  PetscCall(PetscArraycpy(choice->widths, layers.widths, layers.count));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ChooseLayers(const TGRequest *request, TGScheme *scheme, Choice *choice)
@@ -152,7 +184,9 @@ static PetscErrorCode ChooseLayers(const TGRequest *request, TGScheme *scheme, C
   TGMesh mesh = request->mesh;
 
   PetscFunctionBegin;
-  *choice = (Choice){mesh->layers_chosen ? mesh->layers : request->model->scalar->layers, GivenDecayRate(request), 0};
+  if (!request->model->scalar) PetscFunctionReturn(ChooseSystemLayers(request, scheme, choice));
+  *choice = (Choice){.ends = mesh->layers_chosen ? mesh->layers : request->model->scalar->layers,
+                     .c0   = GivenDecayRate(request)};
   if (!NeedsEstimate(request)) PetscFunctionReturn(PETSC_SUCCESS);
   if (request->model->scalar->is_derived) PetscCall(TGAgreeOnError(request->comm, FindLayers(request, scheme, choice)));
   else {
@@ -182,8 +216,8 @@ PetscErrorCode TGPlanGetGrading(const TGPlan *plan, TGScheme *scheme, TGGrading 
   if (HasLayer(choice.ends, TG_END_LEFT)) layers[count++] = (TGLayer){model->a, TG_SIDE_RIGHT, width, 0};
   if (HasLayer(choice.ends, TG_END_RIGHT)) layers[count++] = (TGLayer){model->b, TG_SIDE_LEFT, width, 0};
   PetscCall(TGMeshCompleteRule(mesh, request->mesh_type, count, layers, &grading->rule));
-  if (choice.inner_width > 0)
-    PetscCall(TGMeshNestLayers(mesh, 2, (PetscReal[]){choice.inner_width, width}, &grading->rule));
+  choice.widths[choice.inner_count] = width;
+  if (choice.inner_count) PetscCall(TGMeshNestLayers(mesh, choice.inner_count + 1, choice.widths, &grading->rule));
   for (PetscInt level = 0; level < TGPlanLevels(plan)->level_count && grading->rule.generate; level++) {
     const TGGrid grid = TGGridMake(&grading->rule, PetscMax(TGPlanLevels(plan)->sizes[level], 2));
 
@@ -204,14 +238,15 @@ static PetscErrorCode GetGradingAlone(const TGPlan *plan, TGGrading *grading)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGPlanCreateLevels(TGPlan *plan)
+PetscErrorCode TGPlanCreateLevels(TGPlan *plan, bool takes_two_steps)
 {
   TGLevels *levels;
   TGGrading grading;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&levels));
-  plan->data = levels;
+  plan->data              = levels;
+  levels->takes_two_steps = takes_two_steps ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(PetscStrcmp(plan->request.mesh_type, TG_MESH_ADAPTIVE, &levels->adaptive));
   PetscCall(ChooseSizes(&plan->request, levels));
   PetscCall(GetGradingAlone(plan, &grading));
@@ -229,6 +264,14 @@ PetscErrorCode TGPlanViewMesh(const TGPlan *plan, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "mesh: %s, layers %s, c0 %.15g, a %.15g, q %.15g, sigma %.15g\n",
                                    plan->request.mesh_type, TGLayersNames[grading.rule.layers], grading.c0, mesh->a,
                                    mesh->q, mesh->sigma));
+  if (grading.rule.inner_count) {
+    const PetscReal length = grading.rule.b - grading.rule.a;
+
+    PetscCall(PetscViewerASCIIPrintf(viewer, "widths: "));
+    for (PetscInt i = 0; i < grading.rule.inner_count; i++)
+      PetscCall(PetscViewerASCIIPrintf(viewer, "%.6g,", length * grading.rule.inner_widths[i]));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%.6g\n", length * grading.rule.shape.width));
+  }
   PetscCall(PetscViewerASCIIPrintf(viewer, "kernel: %s\n", TGKernelNames[grading.rule.kernel]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

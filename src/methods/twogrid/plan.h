@@ -9,6 +9,7 @@ typedef struct {
   PetscInt  level_count;
   TGIndex   sizes[TG_MAX_LEVELS];
   PetscBool adaptive;
+  PetscBool takes_two_steps; /* on each finer level */
 } TGLevels;
 
 static inline TGLevels *TGPlanLevels(const TGPlan *plan) { return plan->data; }
@@ -21,7 +22,7 @@ typedef struct {
 } TGGrading;
 
 /* Collective. The operations of a TGMethod. */
-PetscErrorCode TGPlanCreateLevels(TGPlan *plan);
+PetscErrorCode TGPlanCreateLevels(TGPlan *plan, bool takes_two_steps);
 PetscErrorCode TGPlanViewMesh(const TGPlan *plan, PetscViewer viewer);
 PetscErrorCode TGPlanDestroyLevels(void *data);
 

@@ -7,11 +7,15 @@ static PetscErrorCode Evaluate_Polyline(const TGFunction *function, const TGPoin
   for (PetscInt p = 0; p < points->count; p++) {
     const TGPoint   point = {points->x[p], points->from_left[p], points->from_right[p]};
     const PetscInt  cell  = TGCellsFind(&line->cells, point);
-    const PetscReal width = TGCellWidth(&line->cells, cell), rise = line->values[cell + 1] - line->values[cell];
-    const PetscReal part = width > 0 ? TGCellsGap(&line->cells, line->cells.nodes[cell], point) / width : 0;
+    const PetscReal width = TGCellWidth(&line->cells, cell);
+    const PetscReal part  = width > 0 ? TGCellsGap(&line->cells, line->cells.nodes[cell], point) / width : 0;
 
-    if (values[0]) values[0][p] = line->values[cell] + PetscClipInterval(part, 0, 1) * rise;
-    if (values[1]) values[1][p] = width > 0 ? rise / width : 0;
+    for (PetscInt j = 0; j < function->count; j++) {
+      const PetscReal *y = TGPolylineValues(line, j), rise = y[cell + 1] - y[cell];
+
+      if (values[2 * j]) values[2 * j][p] = y[cell] + PetscClipInterval(part, 0, 1) * rise;
+      if (values[2 * j + 1]) values[2 * j + 1][p] = width > 0 ? rise / width : 0;
+    }
   }
   return PETSC_SUCCESS;
 }
@@ -26,8 +30,12 @@ static PetscErrorCode GetNodes_Polyline(const TGFunction *function, PetscInt cou
     const PetscReal width = TGCellWidth(&line->cells, cell);
 
     if (places) places[p] = line->cells.nodes[nodes[p]];
-    if (values[0]) values[0][p] = line->values[nodes[p]];
-    if (values[1]) values[1][p] = width > 0 ? (line->values[cell + 1] - line->values[cell]) / width : 0;
+    for (PetscInt j = 0; j < function->count; j++) {
+      const PetscReal *y = TGPolylineValues(line, j);
+
+      if (values[2 * j]) values[2 * j][p] = y[nodes[p]];
+      if (values[2 * j + 1]) values[2 * j + 1][p] = width > 0 ? (y[cell + 1] - y[cell]) / width : 0;
+    }
   }
   return PETSC_SUCCESS;
 }
@@ -43,7 +51,7 @@ static PetscErrorCode Destroy_Polyline(void *data)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function)
+PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt count, PetscInt intervals, TGFunction **function)
 {
   static const TGFunctionOps ops = {
       .evaluate = Evaluate_Polyline, .get_nodes = GetNodes_Polyline, .destroy = Destroy_Polyline};
@@ -52,13 +60,13 @@ PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TG
   PetscFunctionBegin;
   PetscCall(PetscNew(&line));
   PetscCall(TGCellsCreate(a, b, intervals, &line->cells));
-  PetscCall(PetscMalloc1(intervals + 1, &line->values));
+  PetscCall(PetscMalloc1(count * (intervals + 1), &line->values));
   PetscCall(TGFunctionCreate(&ops, line, function));
-  (*function)->a               = a;
-  (*function)->b               = b;
-  (*function)->count           = 1;
-  (*function)->first_column[1] = 2;
-  (*function)->node_count      = intervals + 1;
-  (*function)->owned           = (TGRange){0, intervals + 1};
+  (*function)->a          = a;
+  (*function)->b          = b;
+  (*function)->count      = count;
+  (*function)->node_count = intervals + 1;
+  (*function)->owned      = (TGRange){0, intervals + 1};
+  for (PetscInt j = 0; j <= count; j++) (*function)->first_column[j] = 2 * j;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

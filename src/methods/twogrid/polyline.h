@@ -1,4 +1,4 @@
-/* A function that is linear between nodes, as a start. Every rank that uses one holds all of it. */
+/* Functions that are linear between nodes, as a start. Every rank that uses one holds all of it. */
 #ifndef TG_METHODS_TWOGRID_POLYLINE_H
 #define TG_METHODS_TWOGRID_POLYLINE_H
 
@@ -10,8 +10,13 @@ typedef struct {
 } TGPolyline;
 
 /* The caller sets the values, and the nodes between the ends. */
-PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt intervals, TGFunction **function);
+PetscErrorCode TGPolylineCreate(PetscReal a, PetscReal b, PetscInt count, PetscInt intervals, TGFunction **function);
 
 static inline TGPolyline *TGPolylineOf(const TGFunction *function) { return function->data; }
+
+static inline PetscReal *TGPolylineValues(const TGPolyline *line, PetscInt function)
+{
+  return line->values + function * (line->cells.count + 1);
+}
 
 #endif

@@ -65,6 +65,19 @@ static PetscErrorCode CreateInterpolation(MPI_Comm comm, const TGGrid *grid, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each function is interpolated alike. */
+static PetscErrorCode Repeat(PetscInt size, Mat *interpolation)
+{
+  Mat repeated;
+
+  PetscFunctionBegin;
+  PetscCall(MatCreateMAIJ(*interpolation, size, &repeated));
+  PetscCall(MatDestroy(interpolation));
+  PetscCall(MatConvert(repeated, MATAIJ, MAT_INITIAL_MATRIX, interpolation));
+  PetscCall(MatDestroy(&repeated));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscInt CountLevels(Level level)
 {
   PetscInt count = 1;
@@ -73,7 +86,7 @@ static PetscInt CountLevels(Level level)
   return count;
 }
 
-static PetscErrorCode SetMultigrid(PC pc, PetscInt count, const TGGrid *grid, Level level)
+static PetscErrorCode SetMultigrid(PC pc, PetscInt count, const TGGrid *grid, PetscInt size, Level level)
 {
   PetscFunctionBegin;
   PetscCall(PetscInfo(pc, "Multigrid has %" PetscInt_FMT " levels, with interpolation in x\n", count));
@@ -85,6 +98,7 @@ static PetscErrorCode SetMultigrid(PC pc, PetscInt count, const TGGrid *grid, Le
     Mat interpolation;
 
     PetscCall(CreateInterpolation(PetscObjectComm((PetscObject)pc), grid, &level, &interpolation));
+    if (size > 1) PetscCall(Repeat(size, &interpolation));
     PetscCall(PCMGSetInterpolation(pc, finer, interpolation));
     PetscCall(MatDestroy(&interpolation));
     level = Coarsen(&level);
@@ -94,7 +108,7 @@ static PetscErrorCode SetMultigrid(PC pc, PetscInt count, const TGGrid *grid, Le
 
 PetscErrorCode TGSetPreconditioner(PC pc, const TGLinearChoice *choice, const TGGrid *grid, TGIndex stride, Mat matrix)
 {
-  PetscInt rows, first, end;
+  PetscInt rows, first, end, size;
 
   PetscFunctionBegin;
   if (!choice->is_multigrid) {
@@ -104,7 +118,9 @@ PetscErrorCode TGSetPreconditioner(PC pc, const TGLinearChoice *choice, const TG
   }
   PetscCall(MatGetSize(matrix, &rows, NULL));
   PetscCall(MatGetOwnershipRange(matrix, &first, &end));
-  const Level finest = {rows, {first, end}, stride, (rows - 1) * stride};
-  PetscCall(SetMultigrid(pc, choice->multigrid_levels ? choice->multigrid_levels : CountLevels(finest), grid, finest));
+  PetscCall(MatGetBlockSize(matrix, &size));
+  const Level finest = {rows / size, {first / size, end / size}, stride, (rows / size - 1) * stride};
+  PetscCall(
+      SetMultigrid(pc, choice->multigrid_levels ? choice->multigrid_levels : CountLevels(finest), grid, size, finest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,8 @@
 #include "mesh/grid.h"
 #include "nonlinear/choice.h"
 
-/* Collective; before the options are read. Row i of the matrix is that of node i * stride of the grid. */
+/* Collective; before the options are read. Row i of the matrix, or of its blocks, is that of node i * stride of the
+ * grid. */
 PetscErrorCode TGSetPreconditioner(PC pc, const TGLinearChoice *choice, const TGGrid *grid, TGIndex stride, Mat matrix);
 
 #endif

@@ -4,7 +4,9 @@
 #include "base/memory.h"
 #include "methods/twogrid/plan.h"
 #include "methods/twogrid/step/stream.h"
+#include "methods/twogrid/systems/stream.h"
 #include "nonlinear/choice.h"
+#include "tridiagonal/blocks/chain.h"
 
 /* Peak bytes for each node. PETSc's own preconditioners differ, and are given the room of a sparse LU. */
 static const double newton_bytes = 200, step_bytes = 42, krylov_bytes = 300, entries_bytes = 260;
@@ -25,6 +27,27 @@ typedef struct {
   double      newton, step; /* bytes a node, with the solvers chosen */
 } Costs;
 
+/* A system's vectors grow with its functions, and its matrices with their square. */
+static Costs CostsOfSystem(Costs costs, PetscInt count, bool newton_needs_entries, TGLinearChoice choice)
+{
+  const double functions = (double)count, square = functions * functions;
+  const double chain = (double)TGBandCount(count) * sizeof(PetscReal);
+
+  costs.newton = functions * newton_bytes + 2 * chain + (newton_needs_entries ? square * entries_bytes : 0);
+  costs.step   = chain + functions * (3 * sizeof(PetscReal) + (choice.exact ? 0 : krylov_bytes)) +
+               (choice.needs_entries ? square * entries_bytes : 0);
+  return costs;
+}
+
+static double StreamBytes(const TGPlan *plan, TGIndex n, Costs costs)
+{
+  const PetscInt count = plan->request.model->user_function_count;
+  const double   steps = TGPlanLevels(plan)->takes_two_steps ? 2 : 1;
+
+  return steps * (count > 1 ? TGSystemStreamBytes(n, count, costs.ranks, costs.step)
+                            : TGStreamBytes(n, costs.ranks, costs.step));
+}
+
 static double BytesOnRank(const TGPlan *plan, Costs costs)
 {
   const double scale = plan->request.settings.double_mesh ? 2 : 1;
@@ -33,10 +56,11 @@ static double BytesOnRank(const TGPlan *plan, Costs costs)
   for (PetscInt level = 1; level < TGPlanLevels(plan)->level_count; level++) {
     const double n   = scale * (double)TGPlanLevels(plan)->sizes[level];
     const double own = plan->streamed && level == TGPlanLevels(plan)->level_count - 1
-                           ? TGStreamBytes((TGIndex)n, costs.ranks, costs.step)
+                           ? StreamBytes(plan, (TGIndex)n, costs)
                            : costs.step * n / costs.ranks;
 
-    most = fmax(most, own + held_by_all_bytes * scale * (double)TGPlanLevels(plan)->sizes[level - 1]);
+    most = fmax(most, own + held_by_all_bytes * (double)plan->request.model->user_function_count * scale *
+                                (double)TGPlanLevels(plan)->sizes[level - 1]);
   }
   return plan->request.settings.double_mesh ? kept_share * most : most;
 }
@@ -48,7 +72,10 @@ static TGIndex LargestStored(const TGPlan *plan)
          TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - (plan->streamed ? 2 : 1)];
 }
 
-static bool CanIndex(const TGPlan *plan) { return LargestStored(plan) < (TGIndex)PETSC_MAX_INT - TG_BLOCK_CAPACITY; }
+static bool CanIndex(const TGPlan *plan)
+{
+  return plan->request.model->user_function_count * LargestStored(plan) < (TGIndex)PETSC_MAX_INT - TG_BLOCK_CAPACITY;
+}
 
 static PetscErrorCode GetFit(TGPlan *plan, Costs costs, TGMemoryFit *fit)
 {
@@ -83,6 +110,8 @@ PetscErrorCode TGPlanStorage(TGPlan *plan)
   PetscCallMPI(MPI_Comm_size(costs.comm, &costs.ranks));
   costs.newton = newton_bytes + (newton.needs_entries ? entries_bytes : 0);
   costs.step   = step_bytes + (choice.needs_entries ? entries_bytes : 0) + (choice.exact ? 0 : krylov_bytes);
+  if (plan->request.model->user_function_count > 1)
+    costs = CostsOfSystem(costs, plan->request.model->user_function_count, newton.needs_entries, choice);
 
   const bool may_stream = TGPlanLevels(plan)->level_count > 1 && plan->request.settings.storage != TG_STORAGE_FULL;
   if (may_stream && (plan->request.settings.storage == TG_STORAGE_STREAM || (n > LARGEST_STORED && !choice.chosen))) {

@@ -3,6 +3,7 @@
 #include "methods/twogrid/adaptive.h"
 #include "methods/twogrid/answer.h"
 #include "methods/twogrid/levels.h"
+#include "methods/twogrid/systems/scheme.h"
 #include "model/scalar/from_second_order.h"
 
 /* What one solve makes. The answer takes over the parts that it needs. */
@@ -15,23 +16,47 @@ typedef struct {
 
 static const char *Accepts_TwoGrid(const TGRequest *request)
 {
-  if (request->settings.tol > 0) return TGNotAskedFor;
-  if (request->model->user_function_count > 1)
-    return "fixed meshes need one equation; leave out -N and -algorithm, and use -tol";
-  return NULL;
+  return request->settings.tol > 0 ? TGNotAskedFor : NULL;
+}
+
+static PetscErrorCode FindObstacle(TGModel *model, const char **obstacle, bool *takes_two_steps)
+{
+  TGSystemScheme *system = NULL;
+  TGSecondOrder  *form;
+
+  PetscFunctionBegin;
+  if (model->user_function_count == 1) {
+    PetscCall(TGModelDeriveScalarForm(model, obstacle));
+    *takes_two_steps = !*obstacle && model->scalar->convection.is_nonlinear_in_du;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(TGSecondOrderCreate(model, &form, obstacle));
+  if (!form) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TGSecondOrderDestroy(&form));
+  const PetscErrorCode error = TGSystemSchemeCreate(model, &system);
+  *takes_two_steps           = !error && system->needs_second_step;
+  PetscCall(TGSystemSchemeDestroy(&system));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Plan_TwoGrid(TGPlan *plan)
 {
-  const char *obstacle = NULL;
+  const TGRequest *request         = &plan->request;
+  const bool       is_system       = request->model->user_function_count > 1;
+  const char      *obstacle        = NULL;
+  bool             takes_two_steps = false;
 
   PetscFunctionBegin;
-  PetscCall(TGAgreeOnError(plan->request.comm, TGModelDeriveScalarForm(plan->request.model, &obstacle)));
-  TGCheckInput(!obstacle, plan->request.comm,
-               "fixed meshes need an equation of second order with one condition at each end, and cannot take %s; "
-               "leave out -N and -algorithm, and use -tol",
+  PetscCall(TGAgreeOnError(request->comm, FindObstacle(request->model, &obstacle, &takes_two_steps)));
+  TGCheckInput(!obstacle, request->comm,
+               "fixed meshes need %s at each end, and cannot take %s; leave out -N and -algorithm, and use -tol",
+               is_system ? "equations of second order with one condition for each function"
+                         : "an equation of second order with one condition",
                obstacle);
-  PetscCall(TGPlanCreateLevels(plan));
+  TGCheckInput(!is_system || strcmp(request->mesh_type, TG_MESH_ADAPTIVE) != 0, request->comm,
+               "-mesh_type adaptive takes only one equation with -N or -algorithm; leave those out, and use -tol");
+  PetscCall(TGPlanCreateLevels(plan, takes_two_steps));
   plan->algorithm   = TGAlgorithmNames[plan->request.settings.algorithm];
   plan->finest_size = TGPlanLevels(plan)->sizes[TGPlanLevels(plan)->level_count - 1];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -82,8 +107,7 @@ static PetscErrorCode Solve_TwoGrid(const TGPlan *plan, const TGRun *run, TGOutc
 static PetscErrorCode View_TwoGrid(const TGPlan *plan, PetscViewer viewer)
 {
   const TGLevels *levels = TGPlanLevels(plan);
-  const char     *step =
-      plan->request.model->scalar->convection.is_nonlinear_in_du ? "two linear steps" : "one linear step";
+  const char     *step   = levels->takes_two_steps ? "two linear steps" : "one linear step";
 
   PetscFunctionBegin;
   PetscCall(TGPlanViewMesh(plan, viewer));

@@ -4,6 +4,7 @@
 
 #include "methods/twogrid/coarse/system.h"
 #include "methods/twogrid/scheme/poles.h"
+#include "methods/twogrid/systems/coarse.h"
 #include "tridiagonal/matrix.h"
 
 /* Newton's method solves a linear problem in one iteration, and sees that it has in the second, unless it is nearly
@@ -62,19 +63,19 @@ static PetscErrorCode WarnIfUnstable(TGCoarseSystem *system, const TGNonlinear *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnIfUnsolved(const TGCoarseSystem *system, PetscReal solver_error)
+PetscErrorCode TGWarnIfUnsolved(const TGRun *run, TGIndex intervals, Vec solution, PetscReal solver_error)
 {
-  const PetscReal n = (PetscReal)system->grid->n;
+  const PetscReal n = (PetscReal)intervals;
   PetscReal       size;
 
   PetscFunctionBegin;
   if (isnan(solver_error)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecNorm(system->discrete.x, NORM_INFINITY, &size));
+  PetscCall(VecNorm(solution, NORM_INFINITY, &size));
   if (solver_error > size * fmax(best_error_constant / (n * n), round_off))
-    TGWarn(system->run->record,
+    TGWarn(run->record,
            "the SNES left an error of %.2g (solver_error) on n = %" PetscInt64_FMT
            ", which spoils that level's accuracy; try the default -snes_ and -newton_ options",
-           solver_error, system->grid->n);
+           solver_error, intervals);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +91,7 @@ static PetscErrorCode SolveSystem(TGCoarseSystem *system, TGNonlinear **nonlinea
   PetscCall(TGNonlinearSolveOrRecover(*nonlinear, &system->discrete, &system->recovery, run, system->level, &result));
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!system->start.given) PetscCall(WarnIfUnstable(system, *nonlinear, result));
-  PetscCall(WarnIfUnsolved(system, result.solver_error));
+  PetscCall(TGWarnIfUnsolved(run, system->grid->n, system->discrete.x, result.solver_error));
   PetscCall(VecGetArrayRead(system->discrete.x, &y));
   PetscCall(PetscArraycpy(TGFieldCorrections(field, system->owned.first), y, system->owned.end - system->owned.first));
   PetscCall(VecRestoreArrayRead(system->discrete.x, &y));
@@ -111,14 +112,17 @@ PetscErrorCode TGCoarseSolve(const TGRun *run, TGScheme *scheme, const TGGrid *g
   PetscCall(TGFieldAllocate(*field));
   PetscCall(TGFirstRanks(
       run->comm, (PetscMPIInt)PetscClipInterval((grid->n + 1) / TG_LEAST_SHARE, 1, PETSC_MPI_INT_MAX), &part.comm));
-  if (part.comm != MPI_COMM_NULL) error = SolveSystem(&system, &nonlinear, *field);
+  if (part.comm != MPI_COMM_NULL)
+    error = scheme->system ? TGSystemSolveCoarse(&part, start, level, *field, &system.owned)
+                           : SolveSystem(&system, &nonlinear, *field);
   PetscCall(TGNonlinearDestroy(&nonlinear));
-  PetscCall(TGCoarseSystemReset(&system));
+  if (!scheme->system) PetscCall(TGCoarseSystemReset(&system));
   PetscCall(TGFirstRanksFree(run->comm, &part.comm));
   PetscCall(TGAgreeOnError(run->comm, error));
   PetscCallMPI(MPI_Bcast(run->record, sizeof(TGRecord), MPI_BYTE, 0, run->comm));
   if (TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TGFieldShare(*field, system.owned));
+  if (scheme->system) PetscFunctionReturn(PETSC_SUCCESS); /* it has looked for poles */
   const TGRange faces = {(*field)->owned.first, PetscMin((*field)->owned.end, grid->n)};
   TGNaNSite     pole  = {0};
   TGSchemeFindPoleInSolution(scheme, grid, faces, TGFieldCorrections(*field, faces.first), &pole);

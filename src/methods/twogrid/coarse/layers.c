@@ -17,21 +17,13 @@ enum { PILOT_INTERVALS = 64, NEAR_NODE = 4, FAR_NODE = 6 };
 enum { DISTANCES = 64 };
 static const PetscReal much_thinner = 4;
 
-/* A turning point is unresolved if the Péclet numbers of the cells beside it differ by more than this, for its own
-   layer is then thinner than they are. */
-static const PetscReal turning_peclet = 2;
-
 /* A cell holds a jump if u changes across it by this share of its range, and by so many times more than across the
    cells that are so far away. At an end that describes any coarsely resolved layer, so more is asked. */
 enum { JUMP_REACH = 3 };
 static const PetscReal jump_share = 0.05, jump_contrast = 4, end_contrast = 100;
 
-typedef struct {
-  PetscReal u, du;
-} State;
-
 /* Entry 0 is for the end itself, and entry i for the distance 2^-i of the interval. */
-static void FindRates(TGScheme *scheme, TGEnd end, State state, PetscReal rates[DISTANCES])
+static void FindRates(TGScheme *scheme, TGEnd end, TGOuterState state, PetscReal rates[DISTANCES])
 {
   const TGScalarForm  *equation = scheme->equation;
   const PetscReal      length   = equation->b - equation->a;
@@ -58,7 +50,7 @@ static void FindRates(TGScheme *scheme, TGEnd end, State state, PetscReal rates[
   }
 }
 
-static PetscReal FindWidth(TGScheme *scheme, TGEnd end, State state)
+static PetscReal FindWidth(TGScheme *scheme, TGEnd end, TGOuterState state)
 {
   const PetscReal length = scheme->equation->b - scheme->equation->a;
   PetscReal       rates[DISTANCES];
@@ -72,21 +64,38 @@ static PetscReal FindWidth(TGScheme *scheme, TGEnd end, State state)
   return width;
 }
 
-/* Gives the start where the pilot fails. It reads none of the user's options. */
+TGGrid TGPilotGrid(const TGModel *model)
+{
+  const TGMeshRule uniform = {
+      .a = model->a, .b = model->b, .kernel = model->kernel, .layers = TG_LAYERS_BOTH, .shape = {.extent = 0.5}};
+
+  return TGGridMake(&uniform, PILOT_INTERVALS);
+}
+
+TGRun TGPilotRun(TGRecord *record)
+{
+  TGRecordStart(record);
+  return (TGRun){.comm = PETSC_COMM_SELF, .prefix = "tg_pilot_", .record = record};
+}
+
+TGOuterState TGPilotOuterState(const PetscReal y[], TGEnd end, PetscReal length)
+{
+  const PetscInt  inward = end == TG_END_LEFT ? 1 : -1, last = end == TG_END_LEFT ? 0 : PILOT_INTERVALS;
+  const PetscReal near = y[last + inward * NEAR_NODE],
+                  rise = (y[last + inward * FAR_NODE] - near) / (FAR_NODE - NEAR_NODE);
+
+  return (TGOuterState){near - NEAR_NODE * rise, (PetscReal)inward * rise * PILOT_INTERVALS / length};
+}
+
+/* Gives the start where the pilot fails. */
 static PetscErrorCode SolvePilot(TGStart start, TGScheme *scheme, PetscReal y[PILOT_INTERVALS + 1])
 {
-  const TGMeshRule uniform = {.a      = scheme->model->a,
-                              .b      = scheme->model->b,
-                              .kernel = scheme->model->kernel,
-                              .layers = TG_LAYERS_BOTH,
-                              .shape  = {.extent = 0.5}};
-  const TGGrid     grid    = TGGridMake(&uniform, PILOT_INTERVALS);
-  TGField         *field   = NULL;
-  TGRecord         record;
-  const TGRun      run = {.comm = PETSC_COMM_SELF, .prefix = "tg_pilot_", .record = &record};
+  const TGGrid grid  = TGPilotGrid(scheme->model);
+  TGField     *field = NULL;
+  TGRecord     record;
+  const TGRun  run = TGPilotRun(&record);
 
   PetscFunctionBegin;
-  TGRecordStart(&record);
   const PetscErrorCode error = TGCoarseSolve(&run, scheme, &grid, start, TGRecordAddLevel(&record, grid.n), &field);
   if (!error && !TGFailed(&run)) PetscCall(PetscArraycpy(y, TGFieldCorrections(field, 0), PILOT_INTERVALS + 1));
   else TGStartOnGrid(start, scheme, &grid, (TGRange){0, PILOT_INTERVALS + 1}, y);
@@ -107,15 +116,13 @@ PetscErrorCode TGFindLayerWidths(TGStart start, TGScheme *scheme, PetscReal widt
   if (rates[TG_END_LEFT] > 0 || rates[TG_END_RIGHT] > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolvePilot(start, scheme, y));
   for (TGEnd end = TG_END_LEFT; end <= TG_END_RIGHT; end++) {
-    const PetscInt  inward = end == TG_END_LEFT ? 1 : -1, last = end == TG_END_LEFT ? 0 : PILOT_INTERVALS;
-    const PetscReal near = y[last + inward * NEAR_NODE],
-                    rise = (y[last + inward * FAR_NODE] - near) / (FAR_NODE - NEAR_NODE);
-    const PetscReal du   = (PetscReal)inward * rise * PILOT_INTERVALS / length;
+    const TGOuterState outer = TGPilotOuterState(y, end, length),
+                       own   = {y[end == TG_END_LEFT ? 0 : PILOT_INTERVALS], outer.du};
 
-    widths[end] = FindWidth(scheme, end, (State){near - NEAR_NODE * rise, du});
+    widths[end] = FindWidth(scheme, end, outer);
     /* A layer may decay just algebraically, as where g_du and g_u vanish with u. The end's own value then sets its
      * core. */
-    if (widths[end] > length) widths[end] = fmin(widths[end], FindWidth(scheme, end, (State){y[last], du}));
+    if (widths[end] > length) widths[end] = fmin(widths[end], FindWidth(scheme, end, own));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -132,7 +139,7 @@ static PetscReal FindTurningPoint(TGScheme *scheme)
     const bool turns = (a[p] > 0) != (a[p + 1] > 0) || (a[p] < 0) != (a[p + 1] < 0);
 
     if (turns && block->first + p > 0 && block->first + p < block->n &&
-        fabs(a[p] * block->h[p] - a[p + 1] * block->h[p + 1]) > turning_peclet * scheme->eps * scheme->eps * k[p])
+        fabs(a[p] * block->h[p] - a[p + 1] * block->h[p + 1]) > TG_TURNING_PECLET * scheme->eps * scheme->eps * k[p])
       return block->x[p + 1];
   }
   return INFINITY;
@@ -147,14 +154,16 @@ static bool StandsOut(const TGBlock *block, PetscInt face, PetscInt other, Petsc
          contrast * fabs(block->y[other + 1] - block->y[other]) * fmax(1, block->h[face] / block->h[other]);
 }
 
-static PetscReal FindJump(const TGBlock *block, PetscReal range)
+static PetscReal FindJump(const TGBlock *block, PetscReal range, bool is_nested)
 {
   for (PetscInt face = 0; face <= block->count; face++) {
     const TGIndex   cell     = block->first + face - 1;
     const PetscReal contrast = cell < JUMP_REACH || cell + JUMP_REACH >= block->n ? end_contrast : jump_contrast;
+    /* An inner layer has few cells, and a plateau after them. */
+    const PetscInt reach = is_nested && contrast == end_contrast ? 1 : JUMP_REACH;
 
     if (fabs(block->y[face + 1] - block->y[face]) > jump_share * range &&
-        StandsOut(block, face, face - JUMP_REACH, contrast) && StandsOut(block, face, face + JUMP_REACH, contrast))
+        StandsOut(block, face, face - reach, contrast) && StandsOut(block, face, face + reach, contrast))
       return block->x[face] + block->h[face] / 2;
   }
   return INFINITY;
@@ -186,7 +195,8 @@ PetscErrorCode TGWarnOfUnresolvedLayers(const TGRun *run, const TGField *coarse)
   for (TGIndex first = coarse->owned.first; first < coarse->owned.end; first += TG_TILE_SIZE) {
     TGSchemePlaceNext(scheme, &coarse->grid, first, coarse->owned.end);
     TGSchemeSetValues(scheme, coarse->offset, coarse->corrections);
-    if (scheme->block.count > 2 * JUMP_REACH) places[JUMP] = fmin(places[JUMP], FindJump(&scheme->block, range));
+    if (scheme->block.count > 2 * JUMP_REACH)
+      places[JUMP] = fmin(places[JUMP], FindJump(&scheme->block, range, coarse->grid.nest.count > 1));
     if (!scheme->convection) continue;
     TGSchemeAssemble(scheme);
     places[TURN] = fmin(places[TURN], FindTurningPoint(scheme));
@@ -198,8 +208,7 @@ PetscErrorCode TGWarnOfUnresolvedLayers(const TGRun *run, const TGField *coarse)
            "adaptive",
            scheme->model->variable, places[TURN]);
   else if (isfinite(places[JUMP]))
-    TGWarn(run->record,
-           "the solution has a layer near %s = %.3g that this mesh does not resolve; use -tol, or -mesh_type adaptive",
-           scheme->model->variable, places[JUMP]);
+    TGWarn(run->record, "the solution has a layer near %s = %.3g that this mesh does not resolve; use -tol%s",
+           scheme->model->variable, places[JUMP], scheme->system ? "" : ", or -mesh_type adaptive");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

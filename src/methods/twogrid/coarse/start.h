@@ -4,6 +4,9 @@
 
 #include "methods/twogrid/scheme/scheme.h"
 
+/* A front that has to move does so by about a node an iteration. */
+enum { TG_COARSE_ITERATIONS = 200 };
+
 /* The function if one is given, and else the line between the end values. */
 typedef struct {
   const TGFunction *given;
@@ -17,7 +20,7 @@ typedef struct {
 static inline TGStart TGUsualStart(const TGModel *model, const TGFunction *earlier)
 {
   return (TGStart){.given   = earlier ? earlier : model->guess,
-                   .reduced = model->scalar->convection.evaluate ? PETSC_FALSE : PETSC_TRUE};
+                   .reduced = model->scalar && !model->scalar->convection.evaluate ? PETSC_TRUE : PETSC_FALSE};
 }
 
 /* Gives the start at the rows of the scheme's block, without regard to the end conditions. `u` is padded. */

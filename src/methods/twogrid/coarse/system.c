@@ -10,9 +10,6 @@
 #include "nonlinear/linesearch.h"
 #include "tridiagonal/matrix.h"
 
-/* A front that has to move does so by about a node an iteration. */
-enum { MAX_ITERATIONS = 200 };
-
 /* Beyond this many intervals, time goes on memory. Setting up a DMDA's scatters then costs as much as all of Newton's
    steps, so there is none unless an option may use it. */
 enum { LARGE_LEVEL = 1 << 14 };
@@ -348,7 +345,7 @@ PetscErrorCode TGCoarseSystemSetUp(TGCoarseSystem *system, const TGNonlinearChoi
 
   PetscFunctionBegin;
   *discrete =
-      (TGDiscreteSystem){.ops = &ops, .data = system, .limits = {MAX_ITERATIONS, TG_LEAST_DAMPING, PETSC_FALSE}};
+      (TGDiscreteSystem){.ops = &ops, .data = system, .limits = {TG_COARSE_ITERATIONS, TG_LEAST_DAMPING, PETSC_FALSE}};
   system->recovery = (TGRecovery){system->start.given ? 0 : PETSC_STATIC_ARRAY_LENGTH(fallbacks), fallbacks,
                                   system->scheme->equation->is_derived ? "the diffusion's eps" : "eps",
                                   TGScalarFormDiffusionEps(system->scheme->equation)};

@@ -121,7 +121,7 @@ void TGConvectionFaces(TGScheme *scheme)
 
 /* The centroid of the weight that an inflow end's row gives its cell, in widths of the cell: from 1/3 down to 1/P. It
    is found from the share that was kept, so that the row is exact for a parabola. */
-static PetscReal Centroid(PetscReal peclet, PetscReal kept)
+PetscReal TGInflowCentroid(PetscReal peclet, PetscReal kept)
 {
   const PetscReal centroid = (kept * (1 + peclet / 2) - 1) / (kept * peclet);
 
@@ -145,7 +145,8 @@ static void CloseInflowEnd(TGScheme *scheme, TGEnd end, PetscReal added)
   const PetscReal h = block->h[face], kept = work->kept[face],
                   peclet = fabs(middle->g_du[face] / work->end_diagonal[end]);
   /* The move fades out with the flow, which keeps the row continuous. */
-  const PetscReal move = Centroid(peclet, kept) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
+  const PetscReal move =
+      TGInflowCentroid(peclet, kept) * fmin(1, peclet * (scheme->equation->b - scheme->equation->a) / h);
   const PetscReal move_by_u     = move * h * middle->g_u[face] / 2;
   const PetscReal move_by_slope = move * inward * (middle->g_du[face] - cell.term->g_du[node]);
   PetscReal      *in_row        = end == TG_END_LEFT ? block->above : block->below;

@@ -55,4 +55,7 @@ void TGConvectionRows(TGScheme *scheme, const PetscReal added[2]);
 /* g and its derivatives at the block's rows. Every array is padded, and is over rows. */
 void TGSchemeConvection(TGScheme *scheme, const PetscReal u[], TGSlopeTerm term);
 
+/* Where in its cell an inflow end's row takes g, in widths of the cell. */
+PetscReal TGInflowCentroid(PetscReal peclet, PetscReal kept);
+
 #endif

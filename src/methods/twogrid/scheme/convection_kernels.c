@@ -1,8 +1,5 @@
-#include "base/simd.h"
 #include "methods/twogrid/scheme/convection.h"
-
-/* The series below stops growing at this Péclet number, so as not to overflow. Its size has long ceased to matter. */
-static const double greatest_peclet = 1e6;
+#include "methods/twogrid/scheme/upwind.h"
 
 TG_INLINE void PrepareOf(TGBlock *block, TGConvectionWork *work, double eps_squared, bool weighted)
 {
@@ -28,19 +25,6 @@ static void Prepare(TGBlock *block, TGConvectionWork *work, double eps_squared, 
 {
   if (weighted) PrepareOf(block, work, eps_squared, true);
   else PrepareOf(block, work, eps_squared, false);
-}
-
-/* 1 - |s| = 2 R / (1 + P R), where R = (e^P - 1 - P) / P^2. R's series is cut short, which keeps both limits and the
-   bound 1 - |s| < 2 / P, and needs no subtraction. */
-TG_INLINE Vector KeptShare(Vector peclet)
-{
-  const Vector P = Min(Broadcast(greatest_peclet), peclet), square = P * P;
-  const Vector low =
-      Fma(square, Fma(P, Broadcast(1.0 / 120), Broadcast(1.0 / 24)), Fma(P, Broadcast(1.0 / 6), Broadcast(0.5)));
-  const Vector high = Fma(square, Broadcast(1.0 / 40320), Fma(P, Broadcast(1.0 / 5040), Broadcast(1.0 / 720)));
-  const Vector R    = Fma(square * square, high, low);
-
-  return (R + R) / Fma(peclet, R, Broadcast(1));
 }
 
 TG_INLINE void CellsOf(TGBlock *block, TGConvectionWork *work, double eps_squared, bool weighted)

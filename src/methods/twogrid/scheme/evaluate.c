@@ -29,7 +29,7 @@ static TGPoints RowPoints(const TGScheme *scheme, PetscBool repeated)
                     block->x + block->shift,
                     block->left + block->shift,
                     block->right + block->shift,
-                    scheme->equation->eps,
+                    scheme->model->eps,
                     repeated};
 }
 

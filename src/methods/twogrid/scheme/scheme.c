@@ -4,6 +4,7 @@
 
 #include "methods/twogrid/scheme/convection.h"
 #include "methods/twogrid/scheme/evaluate.h"
+#include "methods/twogrid/systems/scheme.h"
 
 PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
 {
@@ -18,7 +19,8 @@ PetscErrorCode TGSchemeCreate(TGModel *model, TGScheme **scheme)
   (*scheme)->equation   = model->scalar;
   (*scheme)->kernels    = TG_SELECT_KERNELS(TGSchemeKernels, model->kernel);
   (*scheme)->arrays     = TG_SELECT_KERNELS(TGArrayKernels, model->kernel);
-  (*scheme)->eps        = TGScalarFormDiffusionEps(model->scalar);
+  if (!model->scalar) PetscFunctionReturn(TGSystemSchemeCreate(model, &(*scheme)->system));
+  (*scheme)->eps = TGScalarFormDiffusionEps(model->scalar);
   if (model->scalar->convection.evaluate) PetscCall(TGConvectionWorkCreate(&(*scheme)->convection));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -29,6 +31,7 @@ PetscErrorCode TGSchemeDestroy(TGScheme **scheme)
   if (!*scheme) PetscFunctionReturn(PETSC_SUCCESS);
   void *allocation = (*scheme)->allocation;
   PetscCall(TGConvectionWorkDestroy(&(*scheme)->convection));
+  PetscCall(TGSystemSchemeDestroy(&(*scheme)->system));
   PetscCall(TGModelRelease(&(*scheme)->model));
   PetscCall(PetscFree(allocation));
   *scheme = NULL;

@@ -13,6 +13,7 @@
 #define TG_SCHEME_FLOPS 22.0
 
 typedef struct TGConvectionWork TGConvectionWork;
+typedef struct TGSystemScheme   TGSystemScheme;
 
 typedef struct {
   TGBlock block;
@@ -24,6 +25,7 @@ typedef struct {
   PetscReal              eps; /* of the diffusion term: the equation's, except during continuation */
   PetscErrorCode         error;
   TGConvectionWork      *convection; /* NULL if the equation has none; see convection.h */
+  TGSystemScheme        *system; /* NULL for one equation. Otherwise it makes the rows, and there is no `equation` */
 
   /* Whether f and k were last evaluated at this block's points. */
   PetscBool reaction_repeats, diffusion_repeats;

@@ -4,6 +4,9 @@
 
 #include "methods/twogrid/step/stored.h"
 #include "methods/twogrid/step/stream.h"
+#include "methods/twogrid/systems/layers.h"
+#include "methods/twogrid/systems/step.h"
+#include "methods/twogrid/systems/stream.h"
 #include "tridiagonal/matrix.h"
 
 /* Relative to the solution. A step is looked into if it is large enough to leave a large remainder. */
@@ -53,6 +56,17 @@ static PetscErrorCode CorrectExactly(const TGRun *run, TGField *field, PetscBool
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The same for a whole system, with the size for one of its functions. */
+static PetscErrorCode CorrectSystem(const TGRun *run, TGField *fields, PetscInt function, bool again, PetscReal *size)
+{
+  TGMaximum sizes[TG_MAX_FUNCTIONS] = {{0}};
+
+  PetscFunctionBegin;
+  PetscCall(TGSystemCorrect(run, fields, again, NULL, sizes));
+  PetscCall(GlobalSize(fields->comm, sizes[function], size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Newton's method carried on from the level before, on a mesh like this level's. */
 typedef struct {
   PetscReal first, second; /* the sizes of the steps */
@@ -66,18 +80,25 @@ static PetscErrorCode TakeProbe(const TGRun *run, const TGField *coarse, const P
   const TGGrid   grid  = n < fine->n ? TGGridMake(&fine->rule, n) : *fine;
   TGRun          quiet = *run;
   TGField       *field;
-  TGStoredSystem system;
+  TGStoredSystem system = {.matrix = NULL};
+  PetscReal      size   = 0;
 
   PetscFunctionBegin;
   quiet.progress = NULL;
   *probe         = (Probe){INFINITY, INFINITY, false};
-  PetscCall(TGFieldCreate(run->comm, coarse->scheme, &grid, &field));
-  PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &grid, &field->base));
-  PetscCall(TGStoredSystemCreate(field, &system));
-  PetscCall(CorrectExactly(&quiet, field, PETSC_FALSE, system, &probe->first));
-  PetscReal size = probe->first;
-  for (int step = 1; step < PROBE_STEPS && isfinite(size) && !probe->converges; step++) {
-    PetscCall(CorrectExactly(&quiet, field, PETSC_TRUE, system, &size));
+  if (coarse->scheme->system) PetscCall(TGSystemInterpolate(coarse->first, &grid, &field));
+  else {
+    PetscCall(TGFieldCreate(run->comm, coarse->scheme, &grid, &field));
+    PetscCall(TGInterpolantCreate(coarse->scheme, &coarse->grid, values, &grid, &field->base));
+    PetscCall(TGStoredSystemCreate(field, &system));
+  }
+  for (int step = 0; step < PROBE_STEPS && isfinite(size) && !probe->converges; step++) {
+    if (coarse->scheme->system) PetscCall(CorrectSystem(&quiet, field, coarse->function, step > 0, &size));
+    else PetscCall(CorrectExactly(&quiet, field, step > 0 ? PETSC_TRUE : PETSC_FALSE, system, &size));
+    if (step == 0) {
+      probe->first = size;
+      continue;
+    }
     if (step == 1) probe->second = size;
     probe->converges =
         size <= converged_step * scale || size < (step == 1 ? quick_contraction : slow_contraction) * probe->first;
@@ -102,6 +123,13 @@ static PetscErrorCode MayResonate(const TGField *coarse, const PetscReal values[
   TGScheme *scheme = coarse->scheme;
 
   PetscFunctionBegin;
+  if (scheme->system) {
+    TGSystemSurvey survey;
+
+    PetscCall(TGSystemTakeSurvey(coarse->first, &survey));
+    *may = isfinite(survey.resonance) ? PETSC_TRUE : PETSC_FALSE;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   *may = PETSC_FALSE;
   for (TGIndex first = coarse->owned.first; first < coarse->owned.end; first += TG_TILE_SIZE) {
     TGSchemePlaceNext(scheme, &coarse->grid, first, coarse->owned.end);
@@ -130,7 +158,8 @@ static PetscReal Extent(PetscInt intervals, const PetscReal values[], PetscReal 
 static PetscErrorCode CheckSize(const TGRun *run, const TGField *coarse, const PetscReal values[], const TGField *fine,
                                 PetscReal correction, PetscReal scale)
 {
-  const PetscReal unseen       = fine->stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
+  const PetscReal unseen =
+      fine->stream || fine->system_stream ? InterpolationError((PetscInt)coarse->grid.n, values) : 0;
   const PetscReal extent       = Extent((PetscInt)coarse->grid.n, values, scale);
   const bool      large        = correction > large_correction * extent;
   PetscBool       may_resonate = PETSC_FALSE;
@@ -164,6 +193,7 @@ PetscErrorCode TGCheckStep(const TGRun *run, const TGField *coarse, const PetscR
   PetscFunctionBegin;
   arrays->maximum((PetscInt)coarse->grid.n + 1, values, &solution);
   if (fine->stream) TGStreamCorrectionSize(fine->stream, &local);
+  else if (fine->system_stream) TGSystemStreamCorrectionSize(fine, &local);
   else
     arrays->maximum((PetscInt)(fine->owned.end - fine->owned.first), TGFieldCorrections(fine, fine->owned.first),
                     &local);

@@ -57,7 +57,7 @@ typedef struct {
 static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLevelRecord *level, Objects *made)
 {
   TGLinearChoice choice;
-  PetscInt       rows, total;
+  PetscInt       rows, total, size;
   PetscBool      symmetric, starts_from_x;
   PC             pc;
 
@@ -65,8 +65,9 @@ static PetscErrorCode SolveByKSP(const TGRun *run, TGLinearSystem system, TGLeve
   PetscCall(TGLinearGetChoice(run->comm, run->prefix, &choice));
   PetscCall(MatGetLocalSize(system.matrix, &rows, NULL));
   PetscCall(MatGetSize(system.matrix, &total, NULL));
-  PetscCall(VecCreateMPIWithArray(run->comm, 1, rows, total, system.rhs, &made->rhs));
-  PetscCall(VecCreateMPIWithArray(run->comm, 1, rows, total, system.correction, &made->x));
+  PetscCall(MatGetBlockSize(system.matrix, &size));
+  PetscCall(VecCreateMPIWithArray(run->comm, size, rows, total, system.rhs, &made->rhs));
+  PetscCall(VecCreateMPIWithArray(run->comm, size, rows, total, system.correction, &made->x));
   if (choice.needs_symmetry) {
     PetscCall(TGMatIsSymmetric(system.matrix, &symmetric));
     choice.needs_symmetry = symmetric ? PETSC_FALSE : PETSC_TRUE;

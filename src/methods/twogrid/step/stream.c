@@ -7,9 +7,6 @@
 #include "methods/observer.h"
 #include "methods/twogrid/step/linear.h"
 
-/* The share of the work that the first pass takes where there is a second. */
-static const PetscReal first_pass_share = 0.4;
-
 /* A stretch has about sqrt(n) nodes, which makes the memory least. It may be shorter than that by this factor, so as to
    stay in the cache, which holds this many nodes; and it grows to that size once there are this many stretches. */
 enum { MOST_SHORTENING = 8, CACHED_NODES = 8192, ENOUGH_STRETCHES = 256 };
@@ -160,7 +157,7 @@ static PetscReal FractionDone(const TGStream *stream, TGIndex stretch)
 static PetscErrorCode CondenseAll(const TGRun *run, TGStream *stream, TGChain ends, TGNeighbours neighbours,
                                   TGNaNSite *site, PetscBool *safe)
 {
-  const PetscReal share    = run->observer ? first_pass_share : 1;
+  const PetscReal share    = run->observer ? TG_FIRST_PASS_SHARE : 1;
   PetscReal       carry[2] = {0, 0}, incoming[2] = {0, 0};
 
   PetscFunctionBegin;
@@ -235,21 +232,30 @@ static PetscErrorCode TryStretch(const TGRun *run, TGField *field, TGIndex stret
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where f_u < 0 a long stretch may need pivoting. Shorter ones leave that to the solve for their ends. */
+TGIndex TGStreamShorterStretch(TGIndex n, TGIndex stretch)
+{
+  return stretch == 1 || n / stretch * PIVOTING_FACTOR > MOST_ENDS ? 0 : PetscMax(stretch / PIVOTING_FACTOR, 1);
+}
+
+void TGStreamFailToPivot(const TGRun *run, TGLevelRecord *level)
+{
+  TGLevelSetReason(level, KSPConvergedReasons[KSP_DIVERGED_PC_FAILED]);
+  TGFail(run->record, TG_DIVERGED_LINEAR,
+         "the linear step on n = %" PetscInt64_FMT " needs more pivoting than streaming allows; try -storage full",
+         level->summary.n);
+}
+
 PetscErrorCode TGStreamSolve(const TGRun *run, TGField *field, TGLevelRecord *level)
 {
   const TGIndex n    = field->grid.n;
   PetscBool     safe = PETSC_FALSE;
 
   PetscFunctionBegin;
-  for (TGIndex stretch = TGStreamStretch(n);; stretch = PetscMax(stretch / PIVOTING_FACTOR, 1)) {
+  for (TGIndex stretch = TGStreamStretch(n); stretch > 0; stretch = TGStreamShorterStretch(n, stretch)) {
     PetscCall(TryStretch(run, field, stretch, level, &safe));
     if (safe || TGFailed(run)) PetscFunctionReturn(PETSC_SUCCESS);
-    if (stretch == 1 || n / stretch * PIVOTING_FACTOR > MOST_ENDS) break;
   }
-  TGLevelSetReason(level, KSPConvergedReasons[KSP_DIVERGED_PC_FAILED]);
-  TGFail(run->record, TG_DIVERGED_LINEAR,
-         "the linear step on n = %" PetscInt64_FMT " needs more pivoting than streaming allows; try -storage full", n);
+  TGStreamFailToPivot(run, level);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -325,7 +331,7 @@ PetscErrorCode TGStreamShow(const TGRun *run, TGStream *stream, PetscInt count, 
     for (; next < count && nodes[next] < end; next++)
       PetscCall(TGStreamGetCorrection(stream, nodes[next], &corrections[next]));
     TGSchemeReportProgress(run, stream->field->scheme, stream->field->grid.n,
-                           first_pass_share + (1 - first_pass_share) * FractionDone(stream, stretch));
+                           TG_FIRST_PASS_SHARE + (1 - TG_FIRST_PASS_SHARE) * FractionDone(stream, stretch));
   }
   PetscCall(PetscLogEventEnd(TGLog.expand, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

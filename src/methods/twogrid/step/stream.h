@@ -9,6 +9,14 @@
 #include "methods/twogrid/field.h"
 #include "methods/twogrid/scheme/failure.h"
 
+/* The share of the work that the first pass takes where there is a second. */
+#define TG_FIRST_PASS_SHARE 0.4
+
+/* Where f_u < 0 a long stretch may need pivoting. Shorter ones leave that to the solve for their ends. This gives the
+   next length to try, or 0, and then the run is failed. */
+TGIndex TGStreamShorterStretch(TGIndex n, TGIndex stretch);
+void    TGStreamFailToPivot(const TGRun *run, TGLevelRecord *level);
+
 /* The nodes in a stretch, and the bytes that a rank needs in all. */
 TGIndex TGStreamStretch(TGIndex n);
 double  TGStreamBytes(TGIndex n, PetscMPIInt ranks, double bytes_per_unknown);
