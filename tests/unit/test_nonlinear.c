@@ -103,6 +103,8 @@ static PetscErrorCode Resize(Problem *problem, PetscInt count)
   PetscCall(VecDuplicate(problem->system.x, &problem->slopes));
   PetscCall(MatCreateShell(PETSC_COMM_SELF, count, count, count, count, problem, &problem->system.jacobian));
   PetscCall(MatShellSetOperation(problem->system.jacobian, MATOP_MULT, (TGMatOperation)Multiply));
+  PetscCall(
+      MatShellSetOperation(problem->system.jacobian, MATOP_MULT_TRANSPOSE, (TGMatOperation)Multiply)); /* diagonal */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

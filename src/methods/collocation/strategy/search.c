@@ -27,6 +27,10 @@ static const PetscReal smoothed_jump_tol = 1e-3;
 /* How far a march starts from a start that may itself be an unstable solution, relative to its size. */
 static const PetscReal nudge = 1e-2;
 
+/* Where an answer could not be carried beyond the first cut, the next attempt cuts so much farther out. */
+static const PetscReal longer = 8;
+enum { MOST_LENGTHENINGS = 2 };
+
 static PetscErrorCode SolveWithLimits(TGEngine *engine, TGStartRule start, TGAdaptation aims)
 {
   PetscFunctionBegin;
@@ -101,7 +105,7 @@ typedef struct {
   TGStartRule  start;
   PetscReal    tol, length;
   TGFinding   *finding;
-  int          tried;
+  int tried, lengthenings;
   bool         is_over, is_rounded; /* the search; and the equations in hand */
   bool         is_limited;          /* by round-off, which only another form of the equations can lessen */
 
@@ -256,6 +260,7 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   else PetscCall(attempt->path(engine, start));
   if (TGIsInfinite(engine->model) && !TGEngineFailed(engine)) PetscCall(TGLengthen(engine, search->length));
   else if (TGIsInfinite(engine->model)) engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
+    if (engine->failure == TG_NO_LIMIT && search->lengthenings++ < MOST_LENGTHENINGS) search->length *= longer;
   if (!search->is_rounded) PetscFunctionReturn(PETSC_SUCCESS);
   /* What has not been held to the equations as they are is no answer to them. */
   if (engine->failure == TG_WRONG_SIGN) search->signs[engine->strayed] = 0;
