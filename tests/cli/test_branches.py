@@ -5,6 +5,7 @@ from harness import Case
 RELEASED = {
     "-f -1.5*exp(u) -left du=0 -geometry cylinder": [0.51624654],
     "-f -0.5*exp(u) -left du=5*u -right du=-5*u -guess 16*x*(1-x)": [3.56855186],
+    "-f -1.5*exp(u) -left du=0 -geometry cylinder -guess 3": [0.51624654],
     "-f -4.6*exp(u/(1+0.2*u))": [1.54427967],
     "-f -4.6*exp(u/(1+0.2*u)) -guess 200*x*(1-x)": [38.1636596],
     "-f 1-2*(1-x^2)*u-u^2 -interval -1,1 -eps 0.1 -guess -1+3/cosh(x/eps/sqrt(2))^2": [0.640459855],

@@ -1,6 +1,6 @@
 """Equations typed as on paper, against their closed forms."""
 import shlex
-from math import cosh, erfc, exp, pi, sin, sqrt
+from math import cosh, erfc, exp, pi, sin, sqrt, tanh
 
 from harness import Case
 
@@ -27,6 +27,8 @@ CASES = {
     "a cable, and not an arch": ("H*y''=sqrt(1+y'^2)", "y(-1)=y(1)=0; integral(sqrt(1+y'^2))=2*sinh(1)",
                                  "-unknown H=1.1", 0, 1 - cosh(1)),
     "a plateau, and not the unstable zero": ("n''+2500*n*(1-n)=0", "n(0)=n(1)=0", "", 0.5, 1),
+    "a plane jet": ("f'''+f*f''+f'^2=0", "f(0)=f''(0)=0; integral(f'^2)=8/3", "-interval 0,inf", 1, 2 * tanh(1)),
+    "hydrogen, with no guess": ("-u''/2-u/x=E*u", "u(0)=u(inf)=0; integral(u^2)=1", "-unknown E=-0.46", 1, 2 / exp(1)),
     "coupled jumps": ("u''+v''=delta(x-0.5); u''=v''", "u(0)=u(1)=v(0)=v(1)=0", "", 0.5, -0.125),
     "a manufactured system": ("(v*u')'=u^2; v'=u*v", "u(0)=5; u'(1)=v(1)^2; v(0)=1",
                               "-exact u=sin(x);v=exp(x) -manufacture -guess u=x;v=1+x", 0.5, sin(0.5)),
@@ -50,6 +52,9 @@ class ClosedForms(Case):
         run = self.solve("-f u^3-u -guess sin(pi*x) -eval 0.5")
         self.assertEqual(run["eval"][0]["u"], 0)
         self.assertIn("collapsed", " ".join(run["warnings"]))
+
+    def test_an_unresolved_jump_in_u_is_no_success(self):
+        self.tg("-f 0 -k u<1e-3?1e3:1 -right 1 -tol 1e-4", status=1)
 
     def test_a_new_line_separates_equations_or_continues_one(self):
         self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"

@@ -23,7 +23,6 @@ static const PetscReal rounding_margin = 4;
 /* The mesh must resolve the rounding, so a step's tolerance is this part of the rounding's error. */
 static const PetscReal rounding_share = 0.01;
 
-/* A guess would be forgotten far from the equations as they are, so it is first tried near them. */
 enum { NEAR_STARTS = 2, MOST_STARTS = 5, FIRST_ROUNDS = 12, WIDTH_ROUNDS = 16, MOST_PASSING_CELLS = 3000 };
 
 /* For the widths, t is 1 at TG_FINAL_ROUNDING. From a top of 1, it goes on down for as long as the rounding shows. */
@@ -106,7 +105,7 @@ static PetscErrorCode Begin(Homotopy *homotopy, TGStartRule start)
   TGEngine *engine = homotopy->engine;
 
   PetscFunctionBegin;
-  for (int attempt = start.given && !homotopy->in_widths ? -NEAR_STARTS : 0; attempt < MOST_STARTS; attempt++) {
+  for (int attempt = start.stays_near && !homotopy->in_widths ? -NEAR_STARTS : 0; attempt < MOST_STARTS; attempt++) {
     homotopy->t       = attempt < 0 ? fmin(pow(first_ratio, attempt + NEAR_STARTS + 1), homotopy->top)
                                     : homotopy->top * pow(10, attempt);
     TGAdaptation aims = MoveTo(homotopy, homotopy->t);

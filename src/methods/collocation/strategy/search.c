@@ -68,7 +68,8 @@ typedef enum {
   IN_TIME     = 64,  /* it has no use for unknown constants */
   FOR_DOUBTS  = 128, /* it is tried for a better solution than one in hand, and not only for any */
   OTHER_START = 256, /* from the polynomial that the usual start is not */
-  BENT        = 512  /* since an equation may be degenerate wherever a slope is 0 */
+  BENT        = 512, /* since an equation may be degenerate wherever a slope is 0 */
+  AFAR        = 1024 /* for a guess, which the usual continuation stays near */
 } Trait;
 
 typedef struct {
@@ -84,6 +85,7 @@ static const Attempt attempts[] = {
     {"the reduced solution", SolveDirectly, REDUCED, false},
     {"the start", SolveDirectly, LINEAR_TOO | FOR_DOUBTS, false},
     {"continuation in the highest derivatives", TGContinueInTops, LINEAR_TOO, false},
+    {"continuation from afar", TGContinueInTops, AFAR | FOR_DOUBTS, false},
     {"the other start, reduced", SolveDirectly, OTHER_START | REDUCED, false},
     {"the other start", SolveDirectly, OTHER_START | FOR_DOUBTS, false},
     {"continuation from rounded equations", TGContinueInWidths, ROUNDED | FOR_DOUBTS, false},
@@ -105,14 +107,14 @@ typedef struct {
   TGStartRule  start;
   PetscReal    tol, length;
   TGFinding   *finding;
-  int tried, lengthenings;
+  int          tried, lengthenings;
   bool         is_over, is_rounded; /* the search; and the equations in hand */
   bool         is_limited;          /* by round-off, which only another form of the equations can lessen */
 
   /* By the flux and the rounding: a solution was found but not resolved, and another start would find it again. */
   bool is_spent[2][2];
 
-  bool      knows_signs, has_other_start;
+  bool      knows_signs, has_other_start, has_jumps;
   PetscReal signs[TG_MAX_FUNCTIONS]; /* the side of zero that each function's data keep to, or 0 */
   PetscReal size;                    /* of the first function's start */
 } Search;
@@ -224,6 +226,7 @@ static bool Suits(const Search *search, const Attempt *attempt, const TGModel *m
   if (search->finding->best.spline.cells > 0 && search->finding->failure == TG_SUCCESS && !(traits & FOR_DOUBTS))
     return false;
   if (model->is_linear) return traits & LINEAR_TOO && !search->is_rounded;
+  if (traits & AFAR && !search->start.given) return false;
   if (traits & ROUNDED && !search->is_rounded) return false;
   if (traits & (IN_TIME | REDUCED) && model->user_constant_count > 0) return false;
   if (traits & (REDUCED | LIFTED | LOWERED | OTHER_START | BENT) && search->start.given) return false;
@@ -249,10 +252,11 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   TGStartRule start = search->start;
 
   PetscFunctionBegin;
-  start.reduced   = attempt->traits & REDUCED;
-  start.bent      = attempt->traits & BENT;
-  start.by_values = !(attempt->traits & OTHER_START) == (engine->model->is_by_f == PETSC_TRUE);
-  start.lift      = (attempt->traits & LIFTED ? 1 : 0) - (attempt->traits & LOWERED ? 1 : 0);
+  start.reduced    = attempt->traits & REDUCED;
+  start.stays_near = start.given && !(attempt->traits & AFAR);
+  start.bent       = attempt->traits & BENT;
+  start.by_values  = !(attempt->traits & OTHER_START) == (engine->model->is_by_f == PETSC_TRUE);
+  start.lift       = (attempt->traits & LIFTED ? 1 : 0) - (attempt->traits & LOWERED ? 1 : 0);
   if (attempt->traits & IN_TIME && search->finding->is_unstable)
     start.lift = nudge * search->size * (search->signs[0] < 0 ? -1 : 1);
   if (start.reduced && !TGHolds(&engine->equations, engine->equations.balances[0], 0))
@@ -260,7 +264,10 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
   else PetscCall(attempt->path(engine, start));
   if (TGIsInfinite(engine->model) && !TGEngineFailed(engine)) PetscCall(TGLengthen(engine, search->length));
   else if (TGIsInfinite(engine->model)) engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
-    if (engine->failure == TG_NO_LIMIT && search->lengthenings++ < MOST_LENGTHENINGS) search->length *= longer;
+  if (engine->failure == TG_NO_LIMIT && search->lengthenings++ < MOST_LENGTHENINGS) search->length *= longer;
+  /* A jump in u that was neither rounded nor resolved may lie anywhere. */
+  if (!search->is_rounded && search->has_jumps && TGEngineFailed(engine))
+    engine->best.estimate.total = engine->best.estimate.of_values = INFINITY;
   if (!search->is_rounded) PetscFunctionReturn(PETSC_SUCCESS);
   /* What has not been held to the equations as they are is no answer to them. */
   if (engine->failure == TG_WRONG_SIGN) search->signs[engine->strayed] = 0;
@@ -275,7 +282,8 @@ static PetscErrorCode Follow(Search *search, const Attempt *attempt, TGEngine *e
 }
 
 /* With no guess, a solution is doubted if it is unstable, or has left the side of zero that its data keep to,
-   or if a constant has left that of its start. */
+   or if a constant has left that of its start. With one, it is doubted only if it is unstable and the guess did not
+   lead to it. */
 static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
 {
   const TGModel *model = engine->model;
@@ -285,8 +293,11 @@ static PetscErrorCode Doubt(Search *search, TGEngine *engine, TGFinding *found)
   PetscFunctionBegin;
   found->has_collapsed = search->start.given != NULL && !model->is_linear && !TGEngineFailed(engine);
   for (PetscInt j = 0; j < count; j++) found->has_collapsed &= engine->sizes.largest[model->functions[j].first] == 0;
-  if (search->start.given || model->is_linear || TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
-  found->is_unstable = TGIsUnstable(engine);
+  if (model->is_linear || TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!search->start.given || found->detour || found->has_collapsed || search->finding->is_unstable)
+    found->is_unstable = TGIsUnstable(engine);
+  if (search->start.given) PetscFunctionReturn(PETSC_SUCCESS);
+
   for (PetscInt c = 0; c < model->user_constant_count; c++)
     found->has_left_side |= model->constants[c].start * engine->spline.values[TGConstantsAt(&engine->spline) + c] < 0;
 
@@ -316,7 +327,7 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
 {
   /* Any way but the first may lose sight of a guess. */
   const bool is_detour = attempt->is_detour ||
-                         (search->start.given && search->start.given == engine->model->guess &&
+                         (search->start.given && search->start.given == search->forms->models[0]->guess &&
                           !engine->model->is_linear && (attempt->path == TGContinueInTops || attempt->path == TGMarch));
   TGFinding *finding = search->finding;
   TGFinding  found   = {.best        = engine->best,
@@ -383,7 +394,7 @@ static PetscErrorCode NeedsRounding(Search *search, bool *needs)
   PetscCall(TGFormsGetModel(search->forms, TG_FORM_SMOOTH, &smooth));
   PetscCall(GetEngine(search, 0, &engine));
   PetscCall(FindSigns(search, engine));
-  *needs = smooth && smooth->has_smoothed_jumps;
+  *needs = search->has_jumps = smooth && smooth->has_smoothed_jumps;
   for (PetscInt j = 0; j < engine->model->user_function_count && !*needs; j++)
     *needs = SignToKeep(search, engine, j) != 0 && TGIsRoughAtZero(engine, j, search->signs[j]);
   PetscCall(engine->equations.error);

@@ -9,9 +9,10 @@ typedef struct {
   const TGFunction *given; /* a guess or an earlier answer; may be NULL */
   PetscInt          cells; /* to begin with, if that is more than usual */
   bool              by_values;
-  bool              bent;    /* it sags between its conditions, where it would be flat */
-  PetscReal         lift;    /* is added to the user's functions */
-  bool              reduced; /* each point moves to a stable root of the equation without its derivatives */
+  bool              stays_near; /* continuation first tries it on equations that are but little eased */
+  bool              bent;       /* it sags between its conditions, where it would be flat */
+  PetscReal         lift;       /* is added to the user's functions */
+  bool              reduced;    /* each point moves to a stable root of the equation without its derivatives */
 } TGStartRule;
 
 /* With no grading; only to learn sizes and signs from. */
