@@ -56,6 +56,10 @@ class ClosedForms(Case):
     def test_an_unresolved_jump_in_u_is_no_success(self):
         self.tg("-f 0 -k u<1e-3?1e3:1 -right 1 -tol 1e-4", status=1)
 
+    def test_a_slope_that_no_mesh_resolves_is_disowned(self):
+        run = self.solve("-f u -exact x+0.01*x^1.01 -manufacture -eps 0.01")
+        self.assertIn("a derivative just at x = 0,", " ".join(run["warnings"]))
+
     def test_a_new_line_separates_equations_or_continues_one(self):
         self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"
                    "conditions: |\n  u(0) = v(0) = 0\n\n  u(L) = 1\n  v'(0) = 1\ndefine: [L = pi/2]\neval: L/3\n")

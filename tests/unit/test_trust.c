@@ -5,6 +5,12 @@
    leaves out the callbacks. -verbose lists every problem, and not only the failures. */
 #include "trust/trial.h"
 
+enum { QUICK_COUNT = 20 * FAMILY_COUNT };
+
+/* The quick run adds these of seed 1: hidden jumps in thin layers, a mirrored function lost in round-off, and x^1.04.
+ */
+static const PetscInt rare_cases[] = {1273, 1348, 1483, 3077, 6779};
+
 typedef struct {
   PetscInt count, outcomes[OUTCOME_COUNT];
   double   worst, seconds, slowest;
@@ -35,7 +41,7 @@ static PetscErrorCode PrintTally(const char name[], const Tally *tally)
 int main(int argc, char **argv)
 {
   const char *names[FAMILY_COUNT];
-  PetscInt    count = 20 * FAMILY_COUNT, seed = 1, first = 0, family = -1;
+  PetscInt    count = QUICK_COUNT, seed = 1, first = 0, family = -1;
   PetscBool   verbose, formulas;
   Tally       tallies[FAMILY_COUNT] = {{0}}, all = {0};
   Trial      *trial;
@@ -57,6 +63,12 @@ int main(int argc, char **argv)
     Count(trial, &tallies[number % FAMILY_COUNT]);
     Count(trial, &all);
     if (verbose || trial->outcome >= FAILED) PetscCall(Report(trial, seed, number));
+  }
+  for (size_t i = 0; first == 0 && count == QUICK_COUNT && i < PETSC_STATIC_ARRAY_LENGTH(rare_cases); i++) {
+    Generate(1, rare_cases[i], &trial->problem);
+    PetscCall(Try(trial, 1, rare_cases[i]));
+    Count(trial, &all);
+    if (trial->outcome >= FAILED) PetscCall(Report(trial, 1, rare_cases[i]));
   }
   for (int i = 0; i < FAMILY_COUNT; i++) PetscCall(PrintTally(names[i], &tallies[i]));
   PetscCall(PrintTally("all", &all));

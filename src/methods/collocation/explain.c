@@ -78,9 +78,8 @@ static Words WhyMissed(const TGModel *model, const TGFinding *finding)
                "formula may lose digits%s",
                name.text, model->variable, estimate->worst_x, looser.text);
   default:
-    return Say(
-        "On a finer mesh Newton's method failed, so the problem may have no solution; if it has one, try a -guess "
-        "near it");
+    return Say("On a finer mesh Newton's method failed, so the problem may be singular, as when a front is free to "
+               "move, or have no solution; if it has one, try a -guess near it");
   }
 }
 
@@ -136,6 +135,19 @@ static void ExplainMiss(const TGModel *model, const TGFinding *finding, PetscRea
          estimate->of_values, reached.text, why.text);
 }
 
+static void WarnOfUnresolvedSlope(const TGModel *model, const TGFinding *finding, TGRecord *record)
+{
+  const TGSpline *spline = &finding->best.spline;
+
+  for (PetscInt cell = 0; cell < spline->cells; cell++) {
+    if (2 * spline->widths[cell] >= finding->least_width) continue;
+    TGWarn(record, "the tolerance does not hold for a derivative just at %s = %.10g, where it may be infinite",
+           model->variable,
+           fabs(spline->nodes[cell].x) < PETSC_MACHINE_EPSILON * TGSplineSpan(spline) ? 0 : spline->nodes[cell].x);
+    return;
+  }
+}
+
 void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TGRecord *record)
 {
   if (finding->best.spline.cells == 0) {
@@ -144,6 +156,7 @@ void TGExplain(const TGModel *model, const TGFinding *finding, PetscReal tol, TG
   }
   record->summary.error_estimate = finding->best.estimate.total;
   if (finding->failure != TG_SUCCESS) ExplainMiss(model, finding, tol, record);
+  else WarnOfUnresolvedSlope(model, finding, record);
   if (finding->is_unstable)
     TGWarn(record, "the solution found is an unstable steady state, so there may be others; choose one with -guess");
   else if (finding->changes_sign && model->user_function_count == 1 && model->functions[0].typed_order == 2)

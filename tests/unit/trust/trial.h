@@ -6,7 +6,8 @@
 #include "families.h"
 #include "formulas.h"
 
-/* WEAKER is an answer to f and k that warns that only max |error| <= tol max(1, max |u|) was shown, and meets that. */
+/* WEAKER is an answer to f and k that warns that only max |error| <= tol max(1, max |u|) was shown, and meets that; or
+ * one that warns of a derivative at one point, and is right elsewhere. */
 typedef enum { RIGHT, WEAKER, FAILED, WRONG, OUTCOME_COUNT } Outcome;
 static const char *const outcome_names[] = {"right", "weaker", "failed", "FALSE"};
 
@@ -36,6 +37,19 @@ static inline bool IsAtHiddenJump(const Case *problem, double x)
          fabs(x / problem->units.x - problem->features[0].center) < problem->tol;
 }
 
+/* Where tg warns that a derivative is not held to the tolerance; or a NaN. */
+static inline double DisownedPoint(const TGSummary *summary)
+{
+  const char words[] = "a derivative just at x = ";
+
+  for (PetscInt i = 0; i < summary->warning_count; i++) {
+    const char *found = strstr(summary->warnings[i], words);
+
+    if (found) return strtod(found + strlen(words), NULL);
+  }
+  return NAN;
+}
+
 /* An unbounded derivative has no tolerance to meet. */
 static inline PetscErrorCode Measure(Trial *trial, TGSolution solution, const TGSummary *summary, bool is_weaker)
 {
@@ -51,7 +65,7 @@ static inline PetscErrorCode Measure(Trial *trial, TGSolution solution, const TG
 
       PetscCall(TGSolutionEvaluateFunction(solution, j, d, truth->sample_count, truth->x, found));
       for (PetscInt i = 0; isfinite(allowed) && i < truth->sample_count; i++) {
-        if (d > 0 && IsAtHiddenJump(problem, truth->x[i])) continue;
+        if (d > 0 && (IsAtHiddenJump(problem, truth->x[i]) || truth->x[i] == DisownedPoint(summary))) continue;
         NoteError(trial, fabs(found[i] - truth->values[j][d][i]) / allowed, j, d, truth->x[i]);
       }
     }
@@ -84,7 +98,7 @@ static inline PetscErrorCode Judge(Trial *trial, TGSolution solution)
   for (PetscInt i = 0; trial->problem.form < BY_EQUATION && i < summary->warning_count; i++)
     if (strstr(summary->warnings[i], "max(1, max |u|)")) weaker = summary->warnings[i];
   PetscCall(Measure(trial, solution, summary, weaker != NULL));
-  trial->outcome = !(trial->error <= 1) ? WRONG : weaker ? WEAKER : RIGHT;
+  trial->outcome = !(trial->error <= 1) ? WRONG : weaker || !isnan(DisownedPoint(summary)) ? WEAKER : RIGHT;
   for (PetscInt i = 0; i < summary->warning_count; i++) {
     PetscCall(PetscStrlcat(trial->detail, "; ", sizeof trial->detail));
     PetscCall(PetscStrlcat(trial->detail, summary->warnings[i], sizeof trial->detail));

@@ -337,7 +337,8 @@ static PetscErrorCode Consider(Search *search, const Attempt *attempt, unsigned 
                         .failure_u   = engine->failure_u,
                         .is_singular = engine->is_checked && engine->check.singular,
                         .detour      = is_detour ? attempt->name : NULL,
-                        .end_layer   = engine->end_layer};
+                        .end_layer   = engine->end_layer,
+                        .least_width = TGLeastWidth(&engine->sizes, &engine->spline)};
 
   PetscFunctionBegin;
   PetscCall(Doubt(search, engine, &found));

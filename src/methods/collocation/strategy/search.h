@@ -25,6 +25,7 @@ typedef struct {
   bool        is_singular, is_unstable, has_left_side, changes_sign, has_collapsed;
   const char *detour; /* how it was reached, if that may have led to another branch than the start's */
   PetscReal   end_layer;
+  PetscReal   least_width; /* in a cell narrower than this, derivatives were not held to the tolerance */
   TGTally     tally;
 } TGFinding;
 
