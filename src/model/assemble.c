@@ -105,6 +105,7 @@ static PetscErrorCode DefineByCallbacks(TGModel *model, TGStatement *statement)
   PetscCall(TGLandmarksFind(&found, &statement->graph, model->kernel, PETSC_STATIC_ARRAY_LENGTH(terms), terms));
   PetscCall(TGModelSetLandmarks(model, found.count, found.x));
   model->lacks_landmarks = found.is_cut_short ? PETSC_TRUE : PETSC_FALSE;
+  model->is_opaque       = TGProblemIsUsers(statement->problem);
   PetscCall(TGModelDefineFromScalarForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -37,7 +37,8 @@ PetscErrorCode TGProblemCreateSystemModel(TGProblem problem, TGKernel kernel, TG
                "tg/system.h",
                TGProblemOption(problem, setting).text);
   PetscCall(TGModelCreate(model));
-  (*model)->kernel = kernel;
+  (*model)->is_opaque = PETSC_TRUE;
+  (*model)->kernel    = kernel;
 
   const PetscErrorCode status = Define(problem, &constants, *model);
   PetscCall(TGConstantsDestroy(&constants));

@@ -111,6 +111,7 @@ struct TGModel {
 
   PetscBool is_linear;     /* the equations, integrands and conditions are known to be affine in the variables */
   PetscBool is_autonomous; /* the equations are known not to use x */
+  PetscBool is_opaque;     /* it has callbacks of the user's, whose sharp places tg cannot read */
   PetscBool is_by_f;       /* it was given by -f or its callbacks, or is one of the paper's examples */
 
   PetscBool has_smoothed_jumps; /* it is a smooth form, and more than steep functions have changed */

@@ -60,6 +60,11 @@ class ClosedForms(Case):
         run = self.solve("-f u -exact x+0.01*x^1.01 -manufacture -eps 0.01")
         self.assertIn("a derivative just at x = 0,", " ".join(run["warnings"]))
 
+    def test_a_source_between_two_nodes_of_a_fixed_mesh_is_warned_of(self):
+        outfall = """-equation "5*c''-0.5*c'+1e-2*(x>20300)*(x<20302)=0" -conditions "c(0)=0; c'(1e5)=0" -N """
+        self.assertIn("twice within one interval", " ".join(self.solve(outfall + "64")["warnings"]))
+        self.assertNotIn("twice within one interval", " ".join(self.solve(outfall + "1024")["warnings"]))
+
     def test_a_new_line_separates_equations_or_continues_one(self):
         self.write("case.yaml", "equation: |\n  u'' =\n    -v + (x<=0)\n  v'' = -v\n"
                    "conditions: |\n  u(0) = v(0) = 0\n\n  u(L) = 1\n  v'(0) = 1\ndefine: [L = pi/2]\neval: L/3\n")

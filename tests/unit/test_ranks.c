@@ -125,8 +125,9 @@ int main(int argc, char **argv)
       "-N 50 -f u^3 -k exp(u) -geometry sphere -exact 1/(1+x^2) -right du=-u -manufacture 1",
       "-N 100 -problem convection -eps 1e-6",
       "-N 1100 -algorithm direct -problem convection",
-      "-N 50 -equation eps*u''-u'+eps*u'^2=u -conditions u'(0)=0;u(1)=0 -eps 1e-3 -exact x-exp((x-1)/eps) -manufacture "
-      "1",
+      ("-N 50 -equation eps*u''-u'+eps*u'^2=u -conditions u'(0)=0;u(1)=0 -eps 1e-3 -exact x-exp((x-1)/eps) "
+       "-manufacture "
+       "1"),
       "-N 33 -fine_n 1025 -mesh_type adaptive -f eps*(u-du+eps*du^2) -eps 1e-3 -exact x-exp(-x/eps) -manufacture 1",
       "-tol 1e-10 -eps 1e-6",
   };

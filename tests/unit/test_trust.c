@@ -7,9 +7,9 @@
 
 enum { QUICK_COUNT = 20 * FAMILY_COUNT };
 
-/* The quick run adds these of seed 1: hidden jumps in thin layers, a mirrored function lost in round-off, and x^1.04.
- */
-static const PetscInt rare_cases[] = {1273, 1348, 1483, 3077, 6779};
+/* The quick run adds these of seed 1: hidden jumps in thin layers, a mirrored function lost in round-off, x^1.04, a
+ * faint step and a cusp. */
+static const PetscInt rare_cases[] = {1273, 1348, 1483, 3077, 6779, 13754, 13919};
 
 typedef struct {
   PetscInt count, outcomes[OUTCOME_COUNT];

@@ -19,6 +19,29 @@ typedef struct {
   TGField          *fields[TG_MAX_LEVELS];
 } Sequence;
 
+/* What lies between two landmarks in one interval, no node sees. */
+static PetscErrorCode WarnOfSkippedData(const TGRun *run, const TGModel *model, const TGGrid *grid)
+{
+  TGIndex last = -1;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < model->landmark_count; i++) {
+    const PetscReal x = model->landmarks[i], left = x - model->a, right = model->b - x;
+    TGIndex         node = 0;
+
+    if (left <= 0 || right <= 0) continue;
+    PetscCall(TGGridSearch(grid, 1, &left, &right, &node));
+    if (node == last) {
+      TGWarn(run->record,
+             "near %s = %.6g the data change twice within one interval, so this mesh may miss them; use -tol",
+             model->variable, x);
+      break;
+    }
+    last = node;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveLevel(const TGRun *run, Sequence *sequence, PetscInt index, TGStart start)
 {
   const PetscBool streamed = sequence->plan->streamed && index == sequence->count - 1 ? PETSC_TRUE : PETSC_FALSE;
@@ -36,6 +59,8 @@ static PetscErrorCode SolveLevel(const TGRun *run, Sequence *sequence, PetscInt 
   if (!TGFailed(run) && index == 0 && sequence->scheme->system) PetscCall(TGSystemWarnOfLayers(run, fields[0]));
   else if (!TGFailed(run) && index == 0 && sequence->scheme->equation->is_derived && !grid.rule.cells)
     PetscCall(TGWarnOfUnresolvedLayers(run, fields[0]));
+  if (!TGFailed(run) && index == sequence->count - 1 && !sequence->bisected)
+    PetscCall(WarnOfSkippedData(run, sequence->plan->request.model, &grid));
   if (!TGFailed(run)) PetscCall(TGMeasureLevel(run, &fields[0]->grid, fields[index], level));
   level->summary.seconds = MPI_Wtime() - began;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -205,6 +205,7 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
 {
   TGAdaptation   *aims = progress->aims;
   TGNewtonOutcome outcome;
+  bool            is_cut = false;
 
   PetscFunctionBegin;
   PetscCall(TGEngineMeasure(engine));
@@ -221,6 +222,9 @@ static PetscErrorCode TakeRound(TGEngine *engine, Progress *progress)
   if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
   if (outcome.early_tail == 0 && progress->last_tail > aims->target && !HasStalled(progress))
     PetscFunctionReturn(RefineByTails(engine, progress));
+  if (outcome.early_tail == 0 && aims->final && engine->model->is_opaque)
+    PetscCall(TGCutFaintFeatures(engine, &is_cut));
+  if (is_cut) PetscFunctionReturn(PETSC_SUCCESS);
   if (outcome.early_tail == 0 && outcome.left > aims->tol / 10)
     PetscCall(SolveOnMesh(engine, progress, aims->tol / 100, &outcome));
   if (TGEngineFailed(engine)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -281,7 +285,7 @@ static PetscErrorCode Salvage(TGEngine *engine, const TGAdaptation *aims)
 
 PetscErrorCode TGAdapt(TGEngine *engine, TGAdaptation *adaptation)
 {
-  bool is_solved;
+  bool is_solved = false;
 
   PetscFunctionBegin;
   PetscCall(TakeRounds(engine, adaptation, TG_LOOSE, &is_solved));

@@ -17,6 +17,9 @@ static const PetscReal noisy_change = 10, noisy_size = 30;
 /* Above this conditioning, a function that is lost in round-off is undetermined, and not zero. */
 static const PetscReal sound_conditioning = 1e3;
 
+/* A cell below this part of the interval may hold a cusp, where halving it takes little from a derivative's error. */
+static const PetscReal narrow_cell = 1e-4, cusp_safety = 4;
+
 /* Refinement is not asked to resolve what is below this many times the round-off. */
 static const PetscReal floor_margin = 4 * TG_SAFETY;
 
@@ -127,10 +130,14 @@ static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, 
   PetscInt        cell    = 0;
   const PetscReal weighed = TGWeighedChange(sizes, mesh, g, engine->correction, &cell) +
                             (engine->model->is_linear ? 0 : TGWeighedChange(sizes, mesh, g, engine->residual, NULL));
-  const PetscReal change = judgement->final ? weighed * floored / size : weighed;
-  const PetscReal noise  = round_off * (judgement->final ? 1 / size : sizes->weights[g * mesh->cells + cell]);
-  const PetscReal error  = TG_SAFETY * (fmax(change, verdict->defect) + noise);
-  const bool      is_noise =
+  const PetscReal change      = judgement->final ? weighed * floored / size : weighed;
+  const PetscReal noise       = round_off * (judgement->final ? 1 / size : sizes->weights[g * mesh->cells + cell]);
+  const bool      may_be_cusp = gauge.below >= 0 && change > noisy_change * noise &&
+                           mesh->widths[cell] < narrow_cell * TGReach(sizes, mesh, cell);
+  const PetscReal feared = may_be_cusp ? cusp_safety * change : change;
+  const PetscReal error  = TG_SAFETY * (fmax(feared, verdict->defect) + noise);
+
+  const bool is_noise =
       change <= noisy_change * noise && TG_SAFETY * noise > (judgement->patient ? judgement->tol / 2 : 0);
   /* At zero a mirrored equation has a corner, so its conditioning there shows nothing. */
   const bool is_sound = engine->conditioning < sound_conditioning &&
@@ -142,8 +149,8 @@ static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, 
   if (error > judgement->tol && is_noise) judgement->is_noisy = true;
   else if (error > judgement->tol) {
     judgement->needs_cells = true;
-    if (change > verdict->change) verdict->worst_cell = TGSplineFind(&engine->spline, mesh->nodes[cell]);
-    verdict->change = fmax(verdict->change, change);
+    if (feared > verdict->change) verdict->worst_cell = TGSplineFind(&engine->spline, mesh->nodes[cell]);
+    verdict->change = fmax(verdict->change, feared);
   }
   if (error <= verdict->estimate.total) return;
   verdict->estimate.total   = error;

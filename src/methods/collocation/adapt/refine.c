@@ -12,6 +12,10 @@ static const PetscReal purity = 0.1;
 /* Coefficients that fall by less than this over two degrees come from a point near the cell. */
 static const PetscReal slow_decay = 0.3;
 
+/* A faint feature has a tail above the first of these, and is followed down to the second, as a part of the interval.
+ */
+static const PetscReal faint_tail = 1e-9, faint_width = 1e-3;
+
 static const PetscReal graded_cuts[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2};
 
 enum { MOST_PARTS = 4, COARSENING_SWEEPS = 2 };
@@ -90,13 +94,20 @@ static PetscReal Impurity(const PetscReal series[TG_K])
   return isnan(ratio) ? INFINITY : ratio;
 }
 
+static bool Decays(const PetscReal series[TG_K])
+{
+  const PetscReal *last = series + TG_K - 4;
+
+  return fabs(last[3]) + fabs(last[2]) <= slow_decay * (fabs(last[1]) + fabs(last[0]));
+}
+
 /* -1 or 1 if the series points at something beside the left or the right node, and otherwise 0. */
 static int Direction(const PetscReal series[TG_K])
 {
   const PetscReal *last    = series + TG_K - 4;
   int              changes = 0, repeats = 0;
 
-  if (fabs(last[3]) + fabs(last[2]) <= slow_decay * (fabs(last[1]) + fabs(last[0]))) return 0;
+  if (Decays(series)) return 0;
   for (int i = 0; i < 3; i++) {
     changes += (last[i] < 0) != (last[i + 1] < 0);
     repeats += (last[i] < 0) == (last[i + 1] < 0);
@@ -144,6 +155,24 @@ PetscErrorCode TGRefine(TGEngine *engine, PetscReal target)
   }
   PetscCall(TGEngineCut(engine));
   if (engine->spline.cells == cells) engine->failure = TG_UNRESOLVED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TGCutFaintFeatures(TGEngine *engine, bool *found)
+{
+  const TGSpline *spline = &engine->spline;
+
+  PetscFunctionBegin;
+  for (PetscInt cell = 0; cell < spline->cells; cell++) {
+    const PetscReal *series = CulpritSeries(engine, cell);
+
+    if (engine->tails[cell] > faint_tail &&
+        spline->widths[cell] > faint_width * TGReach(&engine->sizes, spline, cell) && !Decays(series) &&
+        Impurity(series) >= purity)
+      PetscCall(TGCutsDivide(&engine->cuts, spline, cell, MOST_PARTS));
+  }
+  *found = engine->cuts.count > 0;
+  PetscCall(TGEngineCut(engine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,6 +8,9 @@
    largest in a cell that can still be cut. */
 PetscReal TGFindTails(TGEngine *engine);
 
+/* Cuts the wide cells whose series do not decay, however small their tails: a faint step in the data may be steep. */
+PetscErrorCode TGCutFaintFeatures(TGEngine *engine, bool *found);
+
 /* Cuts cells so as to bring their tails to the target, or fails the attempt. */
 PetscErrorCode TGRefine(TGEngine *engine, PetscReal target);
 
