@@ -65,7 +65,7 @@ static PetscErrorCode CheckMesh(TGScheme *scheme, const TGCurve *curve, TGLayers
         .a = 0, .b = 1, .layers = layers, .kernel = scheme->model->kernel, .shape = shape, .curve = curve};
   const TGGrid  coarse = TGGridMake(&rule, COARSE_INTERVALS), fine = TGGridMake(&rule, INTERVALS);
   PetscReal     values[COARSE_INTERVALS + 1];
-  TGInterpolant base;
+  TGInterpolant base = {0};
 
   PetscFunctionBegin;
   for (int i = 0; i <= COARSE_INTERVALS; i++) values[i] = RandomBetween(random, 0, 1);

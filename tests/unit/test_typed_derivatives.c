@@ -112,7 +112,8 @@ static PetscErrorCode TestProblems(Random *random)
       {TG_FORM_FLUX, EQUATION("((1+x)^3*w'')''+w=1", "w(0)=w'(0)=0; w''(1)=w'''(1)=0")},
       {TG_FORM_FLUX, EQUATION("(r*((r*u')'/r)')'=r", "u(1)=u'(1)=u''(2)=u'''(2)=0", "-variable", "r")},
       {TG_FORM_FLUX, EQUATION("((1+u)*u'+v')'=v; (u*v'-u')'=u", "u'(0)=v(0)=u(1)=v'(1)=1")},
-      {TG_FORM_FLUX, TYPED("-f", "u/(1+u)", "-k", "exp(u)", "-geometry", "sphere", "-right", "du=1-u")},
+      {TG_FORM_SMOOTH | TG_FORM_FLUX,
+       TYPED("-f", "u/(1+u)", "-k", "exp(u)", "-geometry", "sphere", "-right", "du=1-u")},
       {TG_FORM_SMOOTH, TYPED("-f", "sign(u-x)+heaviside(u^2-0.3)", "-k", "u<0.5?2.2:0.6", "-right", "1")},
       {TG_FORM_SMOOTH | TG_FORM_FLUX, EQUATION("((1+x)*u')'=(0.3<u<=0.7)*v; v'=u>v?u:1", "u(0)=u(1)=v(0)=1")},
   };

@@ -138,7 +138,7 @@ static PetscErrorCode TestTraits(void)
       {AUTONOMOUS | SCALAR, TYPED("-f", "u", "-right", "du=u^2")},
       {AUTONOMOUS | SCALAR | SMOOTHS, TYPED("-f", "u>0")},
       {AUTONOMOUS | SCALAR, TYPED("-f", "sign(u)*abs(u)^0.5+max(u,1)+(u>0?u^2:0)")},
-      {AUTONOMOUS | SCALAR, TYPED("-f", "u/(1+u^2)+1/(1+exp(u))+u^0.3")},
+      {AUTONOMOUS | SCALAR | SMOOTHS, TYPED("-f", "u/(1+u^2)+1/(1+exp(u))+u^0.3")},
       {AUTONOMOUS | SCALAR | POLES, TYPED("-f", "u/(1+u)")},
       {AUTONOMOUS, EQUATION("u''=c*u", "u(0)=u(1)=0; u'(0)=1", "-unknown", "c=1")},
       {AUTONOMOUS, EQUATION("u''=u", "u(0)=0; integral(x*u^2)=1", "-interval", "0,1")},

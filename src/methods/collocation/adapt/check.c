@@ -121,11 +121,10 @@ typedef struct {
 static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, Judgement *judgement,
                        TGVerdict *verdict)
 {
-  const TGSizes  *sizes  = &engine->sizes;
-  const TGSpline *mesh   = &engine->halved;
-  const TGEasing *easing = &engine->equations.easing;
-  const TGGauge   gauge  = sizes->gauges[g];
-  const PetscReal own    = sizes->own[g * mesh->cells + TGSplineFind(mesh, (TGPlace){sizes->middle, 0})];
+  const TGSizes  *sizes = &engine->sizes;
+  const TGSpline *mesh  = &engine->halved;
+  const TGGauge   gauge = sizes->gauges[g];
+  const PetscReal own   = sizes->own[g * mesh->cells + TGSplineFind(mesh, (TGPlace){sizes->middle, 0})];
   const PetscReal size = fmax(own, DBL_MIN), floored = fmax(size, sizes->floors[g]);
   PetscInt        cell    = 0;
   const PetscReal weighed = TGWeighedChange(sizes, mesh, g, engine->correction, &cell) +
@@ -139,10 +138,11 @@ static void JudgeGauge(const TGEngine *engine, PetscInt g, PetscReal round_off, 
 
   const bool is_noise =
       change <= noisy_change * noise && TG_SAFETY * noise > (judgement->patient ? judgement->tol / 2 : 0);
-  /* At zero a mirrored equation has a corner, so its conditioning there shows nothing. */
-  const bool is_sound = engine->conditioning < sound_conditioning &&
-                        !(gauge.function >= 0 && easing->mirrors && easing->signs[gauge.function] != 0);
-  const bool is_zero = own <= noisy_size * round_off && (gauge.below >= 0 || is_sound);
+  /* A function is not zero if its slope is larger than the terms that cancel to make it. */
+  const bool has_slope = g + 1 < sizes->count && sizes->gauges[g + 1].below == g &&
+                         sizes->largest[g + 1] * TGSplineSpan(mesh) * PETSC_MACHINE_EPSILON > round_off;
+  const bool is_sound = engine->conditioning < sound_conditioning && !has_slope;
+  const bool is_zero  = own <= noisy_size * round_off && (gauge.below >= 0 || is_sound);
 
   if (g == 0) verdict->estimate.of_values = own > 0 ? error * own / fmax(1, own) : error;
   if (error > judgement->tol && is_noise && (is_zero || gauge.role == TG_STEERING)) return;
