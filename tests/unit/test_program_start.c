@@ -8,11 +8,15 @@
 
 extern char **environ;
 
+enum { MOST_VARIABLES = 4096 };
+
 /* The value that `name` has after a start with only `setting` in the environment. */
 static bool StartsWithValue(const char *setting, const char *name, const char *expected)
 {
-  char **const inherited = environ;
+  static char *inherited[MOST_VARIABLES + 1]; /* a copy, since setenv() may free the list that it made before */
   char         copy[64], *bare[] = {copy, NULL};
+
+  for (int i = 0; i < MOST_VARIABLES && environ[i]; i++) inherited[i] = environ[i];
 
   (void)snprintf(copy, sizeof copy, "%s", setting);
   environ = bare;
