@@ -3,6 +3,7 @@
 The file's values come from closed forms, first integrals or shooting; those of charged-sphere and carrier have 9
 digits. A case with no solution has null.
 """
+# sanitize: no
 import json
 import math
 

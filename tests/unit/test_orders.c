@@ -1,4 +1,5 @@
 /* Orders of convergence, and their independence of eps, on every mesh, example and kernel. */
+/* sanitize: no */
 #include "base/kernel.h"
 #include "solve.h"
 
