@@ -2,7 +2,7 @@
 import subprocess
 import unittest
 
-from harness import ROOT, Case, command
+from harness import LAUNCHER, ROOT, Case, command
 
 PLAIN = '# Bratu, d\xe9j\xe0 vu\n\n-f "-Da * exp(u)"  # quoted\n-param Da=2\n-left \'u = 0\'\n-N 16\n-eval 0.25,0.5\n'
 YAML = "# Bratu, d\xe9j\xe0 vu\n\nf: -Da * exp(u)\nparam: {Da: 2}\nleft: u = 0\nN: 16\neval: [0.25, 0.5]\n"
@@ -204,7 +204,9 @@ class Startup(Case):
     def test_lone_runs_start_together_and_need_no_temporary_folder(self):
         plain = {name: value for name, value in self.environment().items() if not name.startswith("OMPI_MCA_")}
         self.write("taken", "")
-        plain["TMPDIR"] = str(self.folder / "taken")
+        # From release 5 on, Open MPI cannot do without the folder.
+        if "OpenRTE" in subprocess.run([LAUNCHER[0], "--version"], capture_output=True, text=True).stdout:
+            plain["TMPDIR"] = str(self.folder / "taken")
         processes = [subprocess.Popen(command(f"-N 8 -output u{i}.csv"), cwd=self.folder, env=plain, encoding="utf-8",
                                       stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for i in range(4)]
         self.assertEqual([(process.communicate()[1], process.returncode) for process in processes], [("", 0)] * 4)
