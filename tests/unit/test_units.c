@@ -6,6 +6,9 @@
 /* The scaled data are rounded differently, which may tip the choice to cut a cell. */
 static const double most_cell_ratio = 1.25;
 
+/* An infinite interval is cut at powers of 4, which fall elsewhere in other units. */
+static const double most_infinite_ratio = 1.5;
+
 /* Bit 0 of `choice` picks the unit of x, and bit 1 that of the first function. The other functions' alternate. */
 static void Scale(int choice, Units *units)
 {
@@ -36,8 +39,8 @@ int main(int argc, char **argv)
         cells = trial->cells;
         compared++;
       }
-      if (trial->outcome == RIGHT && PetscMax(trial->cells, cells) <= most_cell_ratio * PetscMin(trial->cells, cells))
-        continue;
+      const double ratio = isinf(trial->problem.places[1]) ? most_infinite_ratio : most_cell_ratio;
+      if (trial->outcome == RIGHT && PetscMax(trial->cells, cells) <= ratio * PetscMin(trial->cells, cells)) continue;
       changes++;
       PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%" PetscInt64_FMT " cells became %" PetscInt64_FMT ", and ", cells,
                             trial->cells));
