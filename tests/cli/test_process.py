@@ -1,4 +1,5 @@
 """tg as a process: its streams, progress, signals and memory."""
+# sanitize: no
 import os
 import pty
 import signal

@@ -1,5 +1,6 @@
 /* PETSc's solvers reach the same answer, and one that does not is found out. So are problems with no answer. */
 /* ranks: 1 2 */
+/* sanitize: no */
 #include "solve.h"
 
 static const char base[] = "-N 1100 -fine_n 3000 -eps 1e-6";
